@@ -1,0 +1,1 @@
+"""The mathematics: plain functions from a model to a dataset. They touch no file."""

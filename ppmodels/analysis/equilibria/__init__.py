@@ -1,0 +1,1 @@
+"""Finding every equilibrium, for one set of parameter values or for many at once."""

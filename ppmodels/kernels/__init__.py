@@ -1,0 +1,1 @@
+"""Symbolic programs as running code: NumPy, ball arithmetic and compiled loops."""

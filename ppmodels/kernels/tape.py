@@ -1,0 +1,122 @@
+"""A program as lines of Python, one operation each.
+
+The lines hold only numbered variables, numbers and the names of whitelisted functions: no text
+of a user's reaches them. Repeated subexpressions are computed once, and those that depend on
+constants alone are set apart, so that loops need not repeat them.
+"""
+
+from collections.abc import Callable
+from functools import reduce
+
+import sympy as sp
+
+from ppmodels.model.functions import Call
+from ppmodels.schemes.program import Program
+
+
+def float_literal(number: sp.Rational) -> str:
+    try:
+        return repr(number.p / number.q)
+    except OverflowError:
+        return "1e999"
+
+
+class Tape:
+    """Inputs are x0, x1, …; constants c0, c1, …; `setup` defines s0, … and `body` t0, …"""
+
+    def __init__(self, program: Program, literal: Callable[[sp.Rational], str] = float_literal) -> None:
+        self._literal = literal
+        self.inputs = [f"x{i}" for i in range(len(program.inputs))]
+        self.constants = [f"c{i}" for i in range(len(program.constants))]
+        self.setup: list[str] = []
+        self.body: list[str] = []
+        self._invariants: dict[str, None] = {}
+        self._named: dict[str, str] = {}
+        self._emitted: dict[sp.Expr, str] = dict(
+            zip((*program.inputs, *program.constants), (*self.inputs, *self.constants))
+        )
+        for symbol, value in program.assignments:
+            self._emitted[symbol] = self._emit(value)
+        self.outputs = [self._emit(output) for output in program.outputs]
+        self._note_invariants(self.outputs)
+
+    @property
+    def invariants(self) -> list[str]:
+        """The constants and `setup` values that the body and the outputs read."""
+        return list(self._invariants)
+
+    @staticmethod
+    def _varies(operand: str) -> bool:
+        return operand[0] in "xt"
+
+    def _note_invariants(self, operands: tuple[str, ...] | list[str]) -> None:
+        self._invariants.update(dict.fromkeys(o for o in operands if o[0] in "cs"))
+
+    def _line(self, template: str, *operands: str) -> str:
+        code = template.format(*operands)
+        if code not in self._named:
+            varies = any(map(self._varies, operands))
+            lines, prefix = (self.body, "t") if varies else (self.setup, "s")
+            self._named[code] = f"{prefix}{len(lines)}"
+            lines.append(f"{self._named[code]} = {code}")
+            if varies:
+                self._note_invariants(operands)
+        return self._named[code]
+
+    def _fold(self, operator: str, operands: list[str]) -> str:
+        ordered = sorted(operands, key=self._varies)  # constants first, to combine in `setup`
+        return reduce(lambda a, b: self._line(f"{{}} {operator} {{}}", a, b), ordered)
+
+    def _emit(self, node: sp.Expr) -> str:
+        if node not in self._emitted:
+            self._emitted[node] = self._translate(node)
+        return self._emitted[node]
+
+    def _translate(self, node: sp.Expr) -> str:
+        if node.is_Rational:
+            return f"({self._literal(node)})"
+        if isinstance(node, Call):
+            slots = ", ".join(["{}"] * node.arity)
+            return self._line(f"fn_{node.name}({slots})", *map(self._emit, node.args))
+        if node.is_Add:
+            return self._sum(node)
+        if node.is_Pow and node.exp > 0:
+            half = self._emit(node.base ** (node.exp // 2))
+            square = self._line("{} * {}", half, half)
+            return self._line("{} * {}", square, self._emit(node.base)) if node.exp % 2 else square
+        if node.is_Mul or node.is_Pow:
+            return self._product(node)
+        raise ValueError(f"cannot generate code for {node!r}")
+
+    def _sum(self, node: sp.Expr) -> str:
+        terms = [
+            (True, self._emit(-term)) if term.as_coeff_Mul()[0] < 0 else (False, self._emit(term))
+            for term in node.args
+        ]
+        terms.sort(key=lambda term: (self._varies(term[1]), term[0]))
+        negated, total = terms[0]
+        for negative, operand in terms[1:]:
+            if negated and not negative:
+                negated, total = False, self._line("{} - {}", operand, total)
+            else:
+                total = self._line("{} + {}" if negative == negated else "{} - {}", total, operand)
+        return self._line("-{}", total) if negated else total
+
+    def _product(self, node: sp.Expr) -> str:
+        one = self._emit(sp.S.One)
+        above, below = [], []
+        for factor in sp.Mul.make_args(node):
+            if not (factor.is_Pow and factor.exp < 0):
+                above.append(self._emit(factor))
+            elif self._varies(divisor := self._emit(1 / factor)):
+                below.append(divisor)
+            else:
+                above.append(self._line("{} / {}", one, divisor))
+        if not below:
+            return self._fold("*", above)
+        # Dividing the varying factors first lets a functional response that stands in two
+        # equations, with different coefficients, cost one division.
+        varying = [operand for operand in above if self._varies(operand)]
+        fixed = [operand for operand in above if not self._varies(operand)]
+        quotient = self._line("{} / {}", self._fold("*", varying or [one]), self._fold("*", below))
+        return self._fold("*", [*fixed, quotient])

@@ -1,0 +1,1 @@
+"""Numerical schemes, each derived from a model as a symbolic step."""

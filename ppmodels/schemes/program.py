@@ -1,0 +1,89 @@
+"""Straight-line symbolic programs: the form in which a scheme hands its step to the kernels."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from ppmodels.model.functions import call
+from ppmodels.model.model import System
+
+
+@dataclass(frozen=True)
+class Program:
+    """Outputs computed from inputs and constants, through named intermediate values.
+
+    Naming the intermediates keeps four Runge–Kutta stages four times the size of the model,
+    where substituting one into the next would raise it to the fourth power.
+    """
+
+    inputs: tuple[sp.Symbol, ...]
+    constants: tuple[sp.Symbol, ...]
+    outputs: tuple[sp.Expr, ...]
+    assignments: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+
+
+class Writer:
+    """Collects the assignments of a program for one system."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.assignments: list[tuple[sp.Symbol, sp.Expr]] = []
+
+    def let(self, value: sp.Expr) -> sp.Expr:
+        """Name a value."""
+        if value.is_Atom:
+            return value
+        symbol = sp.Symbol(f"[{len(self.assignments):05}]")
+        self.assignments.append((symbol, value))
+        return symbol
+
+    def rates_at(self, point: Iterable[sp.Expr]) -> list[sp.Expr]:
+        """The model's rates at a point."""
+        moved = dict(zip(self.system.states, map(self.let, point)))
+        return [self.let(rate.xreplace(moved)) for rate in self.system.rates]
+
+    def program(
+        self, outputs: Iterable[sp.Expr], step: sp.Symbol, memory: Sequence[sp.Symbol] = ()
+    ) -> Program:
+        """The step from the states and a multistep scheme's memory to their new values."""
+        inputs, constants = (*self.system.states, *memory), (*self.system.parameters, step)
+        return Program(inputs, constants, tuple(outputs), tuple(self.assignments))
+
+
+def with_tangent(program: Program) -> Program:
+    """The program extended to carry a perturbation of its inputs along, to first order."""
+    tangent = {symbol: sp.Symbol(f"d({symbol.name})") for symbol in program.inputs}
+
+    def differential(value: sp.Expr) -> sp.Expr:
+        moving = sorted(value.free_symbols & tangent.keys(), key=str)
+        return sp.Add(*(value.diff(symbol) * tangent[symbol] for symbol in moving))
+
+    inputs = (*program.inputs, *tangent.values())
+    assignments = []
+    for symbol, value in program.assignments:
+        change = differential(value)
+        tangent[symbol] = sp.Symbol(f"d({symbol.name})")
+        assignments += [(symbol, value), (tangent[symbol], change)]
+    outputs = (*program.outputs, *map(differential, program.outputs))
+    return Program(inputs, program.constants, outputs, tuple(assignments))
+
+
+def with_stretching(program: Program) -> Program:
+    """`with_tangent`, keeping the perturbation at unit length and summing its log growth."""
+    extended, count = with_tangent(program), len(program.inputs)
+    parts = [sp.Symbol(f"(tangent {i})") for i in range(count)]
+    length, total = sp.Symbol("(length)"), sp.Symbol("(stretching)")
+    # The tiny floor keeps a superstable orbit, whose perturbation vanishes, from giving 0/0.
+    floor = sp.Rational(1, 10**150)
+    assignments = (
+        *extended.assignments,
+        *((part, value + floor) for part, value in zip(parts, extended.outputs[count:])),
+        (length, call("sqrt", sp.Add(*(part**2 for part in parts)))),
+    )
+    outputs = (
+        *extended.outputs[:count],
+        *(part / length for part in parts),
+        total + call("log", length),
+    )
+    return Program((*extended.inputs, total), program.constants, outputs, assignments)

@@ -35,7 +35,7 @@ def flags(
     dims: str | Sequence[str], codes: Any, long_name: str, meanings: Sequence[str] = YES_NO
 ) -> xr.Variable:
     """A CF flag variable, whose codes are positions in `meanings`."""
-    result = variable(dims, np.asarray(codes).astype(np.int8), long_name)
+    result = variable(dims, np.asarray(codes).astype(np.int8, copy=False), long_name)
     result.attrs["flag_values"] = np.arange(ABSENT, len(meanings), dtype=np.int8)
     result.attrs["flag_meanings"] = " ".join(["absent", *(m.replace(" ", "_") for m in meanings)])
     return result

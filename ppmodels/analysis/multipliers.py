@@ -12,7 +12,7 @@ from typing import Any
 import flint
 import numpy as np
 import sympy as sp
-from numpy.polynomial.polynomial import polyval
+from numpy.polynomial.polynomial import polyval, polyvander
 
 from ppmodels.kernels.algebra import eigenvalues, real_roots, solve
 from ppmodels.kernels.evaluate import as_fraction
@@ -93,9 +93,11 @@ class Region:
 
     def radii(self, spectra: np.ndarray) -> np.ndarray:
         """For each eigenvalue, every |z| at which its ray may cross the boundary."""
-        upper = spectra.imag > 0
+        # A growing real eigenvalue settles the matter, unless the region meets the positive axis.
+        settled = ((spectra.real > 0) & (spectra.imag == 0)).any(axis=1) & (not self.on_axis[1])
+        upper = (spectra.imag > 0) & ~settled[:, None]
         cosines = spectra.real[upper] / np.abs(spectra[upper])
-        oblique = compacted(np.hstack(real_roots(polyval(cosines, self.boundary).T, 0.0)))
+        oblique = compacted(np.hstack(real_roots(polyvander(cosines, len(self.boundary) - 1) @ self.boundary, 0.0)))
         width = max(1, oblique.shape[1], *map(len, self.on_axis.values()))
         radii = np.full((*spectra.shape, width), np.nan)
         radii[upper, : oblique.shape[1]] = oblique
@@ -127,20 +129,22 @@ class Spectral:
 
     def crossings(self) -> tuple[np.ndarray, Any]:
         """Every φ at which the verdict may change, and a test of stability between them."""
-        never_stable = ((self.spectra.real > 0) & (self.spectra.imag == 0)).any(axis=1)
-        skipped = never_stable & (not self.region.on_axis[1])
-        spectra = np.where(skipped[:, None], np.nan, self.spectra)
+        spectra = self.spectra
         with np.errstate(all="ignore"):
             steps = self.region.radii(spectra) / np.abs(spectra)[..., None]
-        first = np.fmin.reduce(steps, axis=2)
+        first, last = np.fmin.reduce(steps, axis=2), np.fmax.reduce(steps, axis=2, initial=0)
+        # The region is bounded, so once one eigenvalue has left it for good, nothing changes.
+        final = np.where(spectra.imag < 0, np.inf, last).min(axis=1)
+        steps[steps > final[:, None, None]] = np.nan
 
         def is_stable(phi: np.ndarray, rows: np.ndarray) -> np.ndarray:
             chosen = spectra[rows]
             inside = (chosen.real < 0) | (chosen.imag < 0)  # a conjugate goes with its partner
-            crossed = np.nonzero(phi[:, None] > first[rows])
+            in_reach = phi < final[rows]
+            crossed = np.nonzero((phi[:, None] > first[rows]) & in_reach[:, None])
             with np.errstate(all="ignore"):
                 inside[crossed] = self.region.contains(phi[crossed[0]] * chosen[crossed])
-            return inside.all(axis=1)
+            return in_reach & inside.all(axis=1)
 
         return steps.reshape(len(steps), steps.shape[1] * steps.shape[2]), is_stable
 

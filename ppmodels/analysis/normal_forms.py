@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import flint
 import numpy as np
 
 from ppmodels.kernels.evaluate import as_balls, high_precision, on_balls
@@ -28,12 +29,12 @@ class NormalForm:
 
 
 class Germ:
-    """A map or a vector field near a point. `length` is the size of the states."""
+    """A map or a vector field near a point, of floats or exact balls; `length` is its scale."""
 
     def __init__(
         self, program: Program, point: Sequence[Any], constants: Sequence[float], length: float
     ) -> None:
-        self.function, self.point = on_balls(program), point
+        self.function, self.point = on_balls(program), [flint.arb(x) for x in point]
         self.constants, self.length = constants, length
         self.identity = np.eye(len(point))
         self.matrix = np.column_stack([self._real_derivative([e]) for e in self.identity])

@@ -9,7 +9,8 @@ import numpy as np
 from ppmodels.kernels import algebra_loops
 from ppmodels.kernels.cache import compiled
 
-_WORTH_COMPILING = 1000  # problems in one batch
+_WORTH_COMPILING = 4000  # problems in one batch
+_LARGEST_SMALL = 8  # beyond this size, LAPACK's overhead per call no longer matters
 
 
 @cache
@@ -52,7 +53,12 @@ def eigenvalues(matrices: np.ndarray) -> np.ndarray:
 
 
 def solve(matrices: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """X with matrices @ X = right, for a stack of square matrices."""
+    """X with matrices @ X = right, for a stack of real square matrices."""
+    if matrices.shape[-1] <= _LARGEST_SMALL and len(matrices) >= _WORTH_COMPILING:
+        solution = np.array(right, dtype=float, order="C")
+        loop = _compiled("solve_in_place", "void(f8[:, :, ::1], f8[:, :, ::1])")
+        loop(np.array(matrices, dtype=float, order="C"), solution)
+        return solution
     with np.errstate(all="ignore"):
         try:
             return np.linalg.solve(matrices, right)

@@ -125,3 +125,25 @@ def small_eigenvalues(matrices: np.ndarray, real: np.ndarray, imag: np.ndarray) 
         else:
             larger = 0.5 * trace + math.copysign(math.sqrt(discriminant), trace)
             real[row, 0], real[row, 1] = larger, determinant / larger if larger != 0 else 0.0
+
+
+def solve_in_place(matrices: np.ndarray, right: np.ndarray) -> None:
+    """Gauss–Jordan elimination with partial pivoting, which leaves the solutions in `right`."""
+    size, width = right.shape[1], right.shape[2]
+    for row in range(len(matrices)):
+        a, b = matrices[row], right[row]
+        for k in range(size):
+            pivot = k
+            for i in range(k + 1, size):
+                pivot = i if abs(a[i, k]) > abs(a[pivot, k]) else pivot
+            scale = 1 / a[pivot, k]
+            for j in range(size):
+                a[pivot, j], a[k, j] = a[k, j], a[pivot, j] * scale
+            for j in range(width):
+                b[pivot, j], b[k, j] = b[k, j], b[pivot, j] * scale
+            for i in range(size):
+                factor = a[i, k] if i != k else 0.0
+                for j in range(size):
+                    a[i, j] -= factor * a[k, j]
+                for j in range(width):
+                    b[i, j] -= factor * b[k, j]

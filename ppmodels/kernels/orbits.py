@@ -5,6 +5,9 @@ of one buffer, which lets LLVM vectorise it. The arithmetic is strict IEEE, so a
 same bits wherever it stands in a batch, and however the work is divided.
 """
 
+import itertools
+import re
+import textwrap
 from functools import lru_cache
 from typing import Any
 
@@ -15,68 +18,104 @@ from ppmodels.kernels.evaluate import invariants_of
 from ppmodels.kernels.tape import Tape
 from ppmodels.schemes.program import Program
 
-_LANES = 64
+_LANES = 128
 _ROW = _LANES + 8  # rows that are a power of two apart would compete for the same cache sets
+_CYCLES_PER_LOOP = 30
+_MAX_LOOPS = 8
 
 _TEMPLATE = """\
-def advance(table, steps, order):
+def advance(table, steps, order, changing):
     block = np.empty({rows} * {row})
     for first in range(0, len(order), {lanes}):
         width = min({lanes}, len(order) - first)
-        for r in range({rows}):
-            for i in range(width):
-                block[r * {row} + i] = table[r, order[first + i]]
-        done = 0
-        for active in range(width, 0, -1):
+        for cell in range(uintp(len(table) * width)):
+            r, i = cell // uintp(width), cell % uintp(width)
+            block[r * uintp({row}) + i] = table[r, uintp(order[uintp(first) + i])]
+        active, step = width, 0
+        while active:
+            now = 0.5 * step
+{loops}
+            step += 1
             # Orbits are sorted by length, so the finished ones drop off the end.
-            until = steps[order[first + active - 1]]
-            for step in range(done, until):
-                now = float(step + 1)
-                for i in range(uintp(active)):
-                    {body}
-            done = until
-        for r in range({changing}):
-            for i in range(width):
-                table[r, order[first + i]] = block[r * {row} + i]
+            while active and steps[uintp(order[uintp(first + active - 1)])] == step:
+                active -= 1
+        for cell in range(uintp(changing * width)):
+            r, i = cell // uintp(width), cell % uintp(width)
+            table[r, uintp(order[uintp(first) + i])] = block[r * uintp({row}) + i]
 """
+
+
+def _variables(line: str) -> list[str]:
+    return re.findall(r"\b[xcst]\d+\b", line)
+
+
+def _cuts(body: list[str], outputs: list[str]) -> list[int]:
+    """Where to end one loop over the orbits and begin the next.
+
+    A processor overlaps the steps of neighbouring orbits only if each is short, so a long chain of
+    dependent operations is cut, at the places where the fewest values must be stored.
+    """
+    cycles: dict[str, int] = {}
+    last_use: dict[str, int] = {}
+    for index, line in enumerate(body):
+        target, *operands = _variables(line)
+        cycles[target] = max(cycles.get(name, 0) for name in operands) + (13 if "/" in line else 3)
+        last_use.update(dict.fromkeys(operands, index))
+    last_use.update(dict.fromkeys(outputs, len(body)))
+    count = min(max(1, round(max(cycles.values(), default=0) / _CYCLES_PER_LOOP)), _MAX_LOOPS)
+
+    def stored(cut: int) -> int:
+        return sum(last_use.get(f"t{index}", 0) >= cut for index in range(cut))
+
+    reach = min(len(body) // (3 * count), 20)
+    evenly = (len(body) * k // count for k in range(1, count))
+    return [min(range(cut - reach, cut + reach + 1), key=stored) for cut in evenly]
 
 
 class Stepper:
     """A compiled step. Its table has a column per orbit, and these rows:
 
-    the program's inputs; the step of this call at which a `guarded` input first went negative,
-    and at which one of the first `watched` inputs first passed the limit; the limit; the
-    invariants.
+    the program's inputs; how many steps of this call passed before a `guarded` input went
+    negative, and before the first `watched` inputs passed the limit; the limit; the invariants.
     """
 
     def __init__(self, program: Program, watched: int, guarded: tuple[int, ...]) -> None:
         tape = Tape(program)
-        self.size = size = len(tape.inputs)
+        self.size = len(tape.inputs)
         self.invariants = invariants_of(tape)
+        rows = [*tape.inputs, "signed", "bounded", "limit", *tape.invariants]
 
-        def cell(row: int) -> str:
-            return f"block[i + uintp({row * _ROW})]"
+        def cell(name: str) -> str:
+            if name not in rows:
+                rows.append(name)
+            return f"block[i + uintp({rows.index(name) * _ROW})]"
 
+        # Counting the good steps takes no conditional store, which some processors do slowly.
+        # They count in halves because LLVM turns a choice of 1 or 0 into a slow conversion.
         new = tape.outputs
-        negative = " | ".join(f"({new[i]} < 0.0)" for i in guarded) or "False"
-        magnitude = " + ".join(f"abs({value})" for value in new[:watched])
-        body = [
-            *(f"{name} = {cell(row)}" for row, name in enumerate(tape.inputs)),
-            *(f"{name} = {cell(size + 3 + row)}" for row, name in enumerate(tape.invariants)),
-            *tape.body,
-            *(f"{cell(row)} = {value}" for row, value in enumerate(new)),
-            f"{cell(size)} = min({cell(size)}, now if {negative} else np.inf)",
-            f"bounded = {magnitude} <= {cell(size + 2)}",
-            f"{cell(size + 1)} = min({cell(size + 1)}, np.inf if bounded else now)",
-        ]
+        checks = {
+            "signed": [f"(not {new[i]} < 0.0)" for i in guarded],
+            "bounded": [f"({' + '.join(f'abs({x})' for x in new[:watched])} <= {cell('limit')})"],
+        }
+        ending = [f"{cell(name)} = {value}" for name, value in zip(tape.inputs, new)]
+        for name, tests in checks.items():
+            good = " & ".join([f"({cell(name)} == now)", *tests])
+            ending.append(f"{cell(name)} += 0.5 if {good} else 0.0")
+        edges = [0, *_cuts(tape.body, new), None]
+        parts = [tape.body[start:end] for start, end in itertools.pairwise(edges)]
+        parts[-1] += ending
+        used = [dict.fromkeys(_variables(" ".join(part))) for part in parts]
+        loops = []
+        for index, part in enumerate(parts):
+            defined = [line.split()[0] for line in part]
+            loads = [f"{name} = {cell(name)}" for name in used[index] if name not in defined]
+            kept = [name for name in defined if any(name in later for later in used[index + 1 :])]
+            lines = [*loads, *part, *(f"{cell(name)} = {name}" for name in kept)]
+            loops += ["for i in range(uintp(active)):", *(f"    {line}" for line in lines)]
         source = _TEMPLATE.format(
-            rows=size + 3 + len(tape.invariants),
-            changing=size + 2,
-            lanes=_LANES,
-            row=_ROW,
-            body=("\n" + " " * 20).join(body),
+            rows=len(rows), lanes=_LANES, row=_ROW, loops=textwrap.indent("\n".join(loops), " " * 12)
         )
-        self.run = compiled(PRELUDE + source, "advance", "void(f8[:, ::1], i8[::1], i8[::1])")
+        self.run = compiled(PRELUDE + source, "advance", "void(f8[:, ::1], i8[::1], i8[::1], i8)")
 
 
 stepper = lru_cache(maxsize=128)(Stepper)
@@ -103,9 +142,10 @@ class Batch:
         """Take this many further steps: one number, or one for each orbit."""
         counts = np.full_like(self.steps, steps)
         order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
-        negative, diverged = events = self._table[self._step.size : self._step.size + 2]
-        events[:] = np.inf
-        self._step.run(self._table, counts, order)
+        good_steps = self._table[self._step.size : self._step.size + 2]
+        good_steps[:] = 0
+        self._step.run(self._table, counts, order, self._step.size + 2)
+        negative, diverged = np.where(2 * good_steps < counts, 2 * good_steps + 1, np.inf)
         np.minimum(self.first_negative, self.steps + negative, out=self.first_negative)
         np.minimum(self.diverged_at, self.steps + diverged, out=self.diverged_at)
         self.steps += counts

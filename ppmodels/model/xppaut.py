@@ -14,7 +14,7 @@ from ppmodels.reading.document import Document
 # XPPAUT knows a directive by its first letters.
 _UNSUPPORTED_DIRECTIVES = {
     "w": "noise (wiener)",
-    "m": "noise (markov)",
+    "mar": "noise (markov)",
     "t": "tables",
     "g": "events (global)",
     "v": "integral equations (volterra)",

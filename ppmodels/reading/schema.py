@@ -63,6 +63,11 @@ def _explain(problem: ErrorDetails, document: Document) -> InputError:
     if problem["type"] == "missing":
         what = f"the key {quoted(path[-1])}" if isinstance(path[-1], str) else "a list entry"
         return InputError(f"{what} is missing", "Add it.", where)
+    if problem["type"] == "too_long":
+        cause = f"there are {problem['ctx']['actual_length']} entries"
+        return InputError(cause, f"Give at most {problem['ctx']['max_length']}.", where)
+    if problem["type"] == "too_short":
+        return InputError("this is empty", "Give at least one entry.", where)
     found = "nothing" if problem["input"] is None else quoted(problem["input"])
     if expected := _EXPECTED.get(problem["type"]):
         return InputError(f"found {found}", f"Give {expected}.", where)

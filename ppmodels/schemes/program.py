@@ -72,13 +72,14 @@ def with_tangent(program: Program) -> Program:
 def with_stretching(program: Program) -> Program:
     """`with_tangent`, keeping the perturbation at unit length and summing its log growth."""
     extended, count = with_tangent(program), len(program.inputs)
-    parts = [sp.Symbol(f"(tangent {i})") for i in range(count)]
+    named = [sp.Symbol(f"(tangent {i})") for i in range(count)]
+    parts = list(named)
     length, total = sp.Symbol("(length)"), sp.Symbol("(stretching)")
     # The tiny floor keeps a superstable orbit, whose perturbation vanishes, from giving 0/0.
-    floor = sp.Rational(1, 10**150)
+    parts[0] += sp.Rational(1, 10**150)
     assignments = (
         *extended.assignments,
-        *((part, value + floor) for part, value in zip(parts, extended.outputs[count:])),
+        *zip(named, extended.outputs[count:]),
         (length, call("sqrt", sp.Add(*(part**2 for part in parts)))),
     )
     outputs = (

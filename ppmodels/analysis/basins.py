@@ -7,6 +7,7 @@ import xarray as xr
 
 from ppmodels.analysis.critical_steps import Steps
 from ppmodels.analysis.datasets import dataset, variable
+from ppmodels.analysis.defaults import BASIN_POINTS
 from ppmodels.analysis.equilibria.dataset import located_equilibria
 from ppmodels.analysis.equilibria.point import find_equilibria, state_scales
 from ppmodels.analysis.field import field_of, parameter_values
@@ -20,7 +21,6 @@ from ppmodels.schemes.scheme import Scheme
 # A fate is the number of an equilibrium, or one of these.
 OTHER_ATTRACTOR, DIVERGED, UNDECIDED = -1, -2, -3
 FATES = {OTHER_ATTRACTOR: "other attractor", DIVERGED: "diverged", UNDECIDED: "undecided"}
-POINTS = 200
 MAX_ITERATIONS = 20_000
 
 _CAPTURE = 1e-4  # of the size of the states
@@ -100,23 +100,35 @@ def _fates_in_ode(model: Model, starts: np.ndarray) -> np.ndarray:
     return fates
 
 
+def _starts(model: Model, ranges: Window, points: int) -> tuple[list[np.ndarray], np.ndarray]:
+    """The grid's axes, and its starts (state, start). Cell centres keep off the invariant axes."""
+    axes = [low + (np.arange(points) + 0.5) / points * (high - low) for low, high in ranges.values()]
+    base = model.start() if len(model.states) > len(ranges) else np.zeros(len(model.states))
+    starts = np.repeat(np.array(base)[:, None], points ** len(axes), axis=1)
+    for state, values in zip(ranges, np.meshgrid(*axes, indexing="ij")):
+        starts[model.states.index(state)] = values.ravel()
+    return axes, starts
+
+
+def ode_basin_share(model: Model, equilibrium: int) -> float:
+    """The share of the default grid of starts that the ODE takes to an equilibrium."""
+    _, starts = _starts(model, plane([model], None), BASIN_POINTS)
+    return float((_fates_in_ode(model, starts) == equilibrium).mean())
+
+
 def basins_dataset(
     models: Sequence[Model],
     schemes: Sequence[Scheme],
     h: Sequence[float],
-    points: int = POINTS,
+    points: int = BASIN_POINTS,
     window: Window | None = None,
 ) -> xr.Dataset:
     """Where each start ends up, and the share that each scheme sends to the wrong place."""
-    ranges, states = plane(models, window), models[0].states
-    # Cell centres keep the starts off the invariant axes.
-    axes = [low + (np.arange(points) + 0.5) / points * (high - low) for low, high in ranges.values()]
-    grid, dims = np.meshgrid(*axes, indexing="ij"), ["start_1", "start_2"][: len(axes)]
+    ranges = plane(models, window)
+    shape, dims = [points] * len(ranges), ["start_1", "start_2"][: len(ranges)]
     exact, discrete = [], []
     for model in models:
-        base = model.start() if len(states) > len(ranges) else np.zeros(len(states))
-        starts = np.repeat(np.array(base)[:, None], grid[0].size, axis=1)
-        starts[[states.index(state) for state in ranges]] = [values.ravel() for values in grid]
+        axes, starts = _starts(model, ranges, points)
         exact.append(_fates_in_ode(model, starts))
         discrete.append([[_fates(model, scheme, size, starts) for size in h] for scheme in schemes])
     truth, fates = np.array(exact, dtype=np.int16), np.array(discrete, dtype=np.int16)
@@ -126,8 +138,8 @@ def basins_dataset(
     each = ["scenario", "scheme", "h"]
     variables = {
         **located_equilibria(models),
-        "ode_fate": variable(["scenario", *dims], truth.reshape(-1, *grid[0].shape), key),
-        "fate": variable([*each, *dims], fates.reshape(*fates.shape[:3], *grid[0].shape), key),
+        "ode_fate": variable(["scenario", *dims], truth.reshape(-1, *shape), key),
+        "fate": variable([*each, *dims], fates.reshape(*fates.shape[:3], *shape), key),
         "wrong_share": variable(each, wrong.mean(axis=-1), "share of starts with the wrong fate"),
         "undecided_share": variable(each, 1 - decided.mean(axis=-1), "share with no verdict"),
     }

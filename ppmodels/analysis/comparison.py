@@ -9,12 +9,12 @@ import xarray as xr
 
 from ppmodels.analysis.critical_steps import Steps
 from ppmodels.analysis.datasets import dataset, flags, variable
+from ppmodels.analysis.defaults import TOLERANCE
 from ppmodels.analysis.reference import Reference
 from ppmodels.analysis.stepping import launch, sampled_orbits, step_counts
 from ppmodels.model.model import Model
 from ppmodels.schemes.scheme import Scheme
 
-TOLERANCE = 0.01
 SAFETY = 0.9  # the share of the tightest limit that is recommended
 
 _OCTAVES = 18  # the smallest step tried is t_end / 2^18

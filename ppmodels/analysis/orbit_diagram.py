@@ -7,6 +7,7 @@ import xarray as xr
 
 from ppmodels.analysis.critical_steps import Steps
 from ppmodels.analysis.datasets import dataset, flags, variable
+from ppmodels.analysis.defaults import ITERATIONS
 from ppmodels.analysis.equilibria.point import state_scales
 from ppmodels.analysis.field import parameter_values
 from ppmodels.analysis.stepping import compiled_step, divergence_limit, effective_step, launch
@@ -16,13 +17,11 @@ from ppmodels.schemes.program import with_stretching
 from ppmodels.schemes.scheme import Scheme
 
 BEHAVIOURS = ("fixed point", "periodic", "invariant curve", "chaos", "diverged", "undecided")
-ITERATIONS = 10_000
 KEPT = 128  # the last points of each orbit; periods up to half of this are recognised
 
-_AUTOMATIC_POINTS = 500
 
 
-def automatic_steps(models: Sequence[Model], schemes: Sequence[Scheme]) -> list[float]:
+def automatic_steps(models: Sequence[Model], schemes: Sequence[Scheme], count: int = 500) -> list[float]:
     """A grid of step sizes that reaches well past the loss of the stable equilibria."""
     limits = []
     for model in models:
@@ -31,7 +30,7 @@ def automatic_steps(models: Sequence[Model], schemes: Sequence[Scheme]) -> list[
             limits += steps.critical[(steps.spectra.real < 0).all(axis=1)].tolist()[:1]
     rate = np.nan_to_num(np.abs(steps.spectra)).max(initial=0) or 1
     top = float(f"{1.6 * max((x for x in limits if np.isfinite(x)), default=2 / rate):.2g}")
-    return np.linspace(top / _AUTOMATIC_POINTS, top, _AUTOMATIC_POINTS).tolist()
+    return np.linspace(top / count, top, count).tolist()
 
 
 def _follow(model: Model, scheme: Scheme, h: np.ndarray, iterations: int) -> dict[str, np.ndarray]:

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ppmodels.analysis.datasets import ABSENT, code, dataset, flags, padded, variable
+from ppmodels.analysis.equilibria.dataset import located_equilibria
 from ppmodels.analysis.equilibria.point import STABILITIES, find_equilibria, state_scales
 from ppmodels.analysis.equilibria.search import distinct, newton, quasi_random
 from ppmodels.analysis.field import field_of, parameter_values, within_bounds
@@ -115,6 +116,7 @@ def spurious_dataset(
     stability = table(lambda point: code(STABILITIES, point.stability), ABSENT, 4, ABSENT)
     certain = [not scheme.may_add_fixed_points for scheme in schemes]
     variables = {
+        "equilibrium_value": located_equilibria(models)["value"],
         "value": variable(f"{each} state", states, "state at the spurious fixed point"),
         "spectral_radius": variable(each, radii, "spectral radius"),
         "stability": flags(each, stability, "stability under the scheme", STABILITIES),

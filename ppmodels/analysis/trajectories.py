@@ -1,16 +1,20 @@
 """Orbits of each scheme from the initial state, beside the ODE's solution."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ppmodels.analysis.datasets import ABSENT, dataset, flags, variable
+from ppmodels.analysis.defaults import SAMPLES
+from ppmodels.analysis.equilibria.point import state_scales
+from ppmodels.analysis.field import field_of, parameter_values
 from ppmodels.analysis.stepping import sampled_orbits
 from ppmodels.model.model import Model
 from ppmodels.schemes.scheme import Scheme
 
-SAMPLES = 2001
+_PLANE_POINTS = 150
 
 
 def discrete_orbits(
@@ -45,25 +49,56 @@ def discrete_orbits(
     return dataset("Trajectories", models, variables, settings, scheme=names, h=list(h), time=time)
 
 
-def with_reference(orbits: xr.Dataset, models: Sequence[Model], t_end: float) -> xr.Dataset:
-    """Add the accurate solution, and each orbit's error against it."""
+def _phase_planes(models: Sequence[Model], solutions: np.ndarray) -> dict[str, xr.Variable]:
+    """The rates on a grid around the solution and the equilibria; their zeros are the nullclines."""
+    axes, rates = [], []
+    for model, solution in zip(models, solutions):
+        reach = 1.5 * np.fmax(state_scales(model), np.fmax.reduce(np.abs(solution)))
+        lower = np.maximum(-reach, [bounds[0] for bounds in model.bounds])
+        axes.append(np.linspace(lower + 1e-6 * reach, reach, _PLANE_POINTS).T)
+        plane = np.meshgrid(*axes[-1], indexing="ij")
+        rates.append(field_of(model.system).rates(plane, parameter_values(model)))
+    return {
+        "plane_axis": variable("scenario state plane_1", axes, "grid of the phase plane"),
+        "plane_rate": variable(
+            "scenario state plane_1 plane_2", np.array(rates, np.float32), "rate on the phase plane"
+        ),
+    }
+
+
+def _solve(models: Sequence[Model], t_end: float, beyond: float, samples: int) -> tuple[list[Any], xr.Dataset]:
     from ppmodels.analysis.reference import Reference  # SciPy is slow to import
 
-    references = [Reference(model, max(t_end, float(orbits.h.max()))) for model in models]
-    times = np.linspace(0, t_end, orbits.sizes["sample"])
-    errors = [
-        reference.errors(orbits.time.values, values)
-        for reference, values in zip(references, orbits.value.values)
-    ]
-    absolute, relative = np.swapaxes(errors, 0, 1)
-    each = "scenario scheme h"
-    return orbits.assign_coords(reference_time=variable("reference_time", times, "time")).assign(
-        reference=variable(
-            "scenario reference_time state", [r(times) for r in references], "solution of the ODE"
-        ),
-        reference_end=variable(
+    references = [Reference(model, max(t_end, beyond)) for model in models]
+    times = np.linspace(0, t_end, samples)
+    solutions = np.array([reference(times) for reference in references])
+    variables = {
+        "reference": variable("scenario reference_time state", solutions, "solution of the ODE"),
+        "reference_end": variable(
             "scenario", [min(r.end, t_end) for r in references], "time up to which the ODE was solved"
         ),
+        **(_phase_planes(models, solutions) if solutions.shape[-1] == 2 else {}),
+    }
+    time = variable("reference_time", times, "time")
+    return references, dataset("Solutions", models, variables, {"t_end": t_end}, reference_time=time)
+
+
+def solutions_dataset(models: Sequence[Model], t_end: float) -> xr.Dataset:
+    """The accurate solution of each scenario, with no scheme beside it."""
+    return _solve(models, t_end, t_end, SAMPLES)[1]
+
+
+def with_reference(orbits: xr.Dataset, models: Sequence[Model], t_end: float) -> xr.Dataset:
+    """Add the accurate solution, and each orbit's error against it."""
+    samples = max(SAMPLES, orbits.sizes["sample"])
+    references, solutions = _solve(models, t_end, float(orbits.h.max()), samples)
+    errors = [
+        [reference.errors(orbits.time.values, values) for values in by_scheme]
+        for reference, by_scheme in zip(references, orbits.value.values)
+    ]
+    absolute, relative = np.moveaxis(np.array(errors), 2, 0)
+    each = "scenario scheme h"
+    return orbits.assign(solutions.data_vars).assign(
         error=variable(each, absolute, "largest absolute error over the samples"),
         relative_error=variable(each, relative, "largest error over the largest value of its state"),
     )

@@ -8,7 +8,7 @@ import xarray as xr
 from ppmodels.analysis.datasets import ABSENT, code, dataset, flags, variable
 from ppmodels.spatial import morphology as shapes
 from ppmodels.spatial.plan import Plan
-from ppmodels.spatial.simulation import MEASURES, Frame, make_solver, step_size
+from ppmodels.spatial.simulation import MEASURES, Frame, first_frame, later_frames, make_solver, step_size
 
 VERDICTS = (
     "Turing pattern",
@@ -123,3 +123,10 @@ def diagnosis_dataset(plan: Plan, last: Frame) -> xr.Dataset:
         for name, size in zip("yx", grid.shape)
     }
     return dataset("Patterns", [plan.model], variables, asdict(plan.space), **axes)
+
+
+def run_in_memory(plan: Plan, threads: int = 1) -> xr.Dataset:
+    """A whole run with its frames, for runs small enough to hold."""
+    frames = [first := first_frame(plan), *later_frames(plan, first, threads)]
+    field = variable(FIELD_DIMS, [[frame.fields for frame in frames]], FIELD_NAME)
+    return diagnosis_dataset(plan, frames[-1]).assign(field=field)

@@ -1,6 +1,8 @@
 """The settings of a run in space, completed and checked against the linear theory."""
 
+import itertools
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,6 +10,7 @@ import numpy as np
 
 from ppmodels.analysis.equilibria.point import find_equilibria
 from ppmodels.analysis.field import field_of, parameter_values
+from ppmodels.errors import InputError, unknown
 from ppmodels.model.model import Model
 from ppmodels.spatial import theory
 from ppmodels.spatial.grid import Grid
@@ -17,6 +20,18 @@ SOLVERS = ("etdrk4", "euler")
 RECORDS = 200  # at least this many measurements over a run, for its diagnosis
 
 _RK4_LIMIT = 2.78  # on the real axis; the exponential method treats the reaction as RK4 does
+
+
+def diffusion_pairs(model: Model, swept: Mapping[str, Sequence[float]] = {}) -> list[list[float]]:
+    """Every combination of the swept coefficients; other states keep the model's own."""
+    for state in swept:
+        if state not in model.states:
+            raise unknown("state", state, model.states)
+    if not swept and not model.diffusion:
+        remedy = f"Add it to the model file: diffusion: {{{model.states[0]}: 0.1}}."
+        raise InputError("the model has no diffusion", remedy)
+    choices = [swept.get(s, [own]) for s, own in zip(model.states, model.diffusion_coefficients())]
+    return [list(pair) for pair in itertools.product(*choices)]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """The linear theory as a dataset: for sets of diffusion coefficients, and over a region."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -13,7 +12,7 @@ from ppmodels.analysis.equilibria.cells import SOLVED, equilibria_in_cells
 from ppmodels.analysis.equilibria.dataset import located_equilibria
 from ppmodels.analysis.equilibria.point import STABLE, Equilibrium, find_equilibria
 from ppmodels.analysis.field import parameter_values
-from ppmodels.errors import InputError, unknown
+from ppmodels.errors import unknown
 from ppmodels.kernels.evaluate import on_arrays
 from ppmodels.model.model import Model
 from ppmodels.schemes.program import Program
@@ -33,18 +32,6 @@ Axes = Mapping[str, Sequence[float]]
 _CURVE_POINTS = 400
 _REGION_POINTS = 150
 _BLOCK = 16_384
-
-
-def diffusion_pairs(model: Model, swept: Axes = {}) -> list[list[float]]:
-    """Every combination of the swept coefficients; other states keep the model's own."""
-    for state in swept:
-        if state not in model.states:
-            raise unknown("state", state, model.states)
-    if not swept and not model.diffusion:
-        remedy = f"Add it to the model file: diffusion: {{{model.states[0]}: 0.1}}."
-        raise InputError("the model has no diffusion", remedy)
-    choices = [swept.get(s, [own]) for s, own in zip(model.states, model.diffusion_coefficients())]
-    return [list(pair) for pair in itertools.product(*choices)]
 
 
 def _wavenumbers(results: list[theory.Turing], plan: Plan) -> np.ndarray:

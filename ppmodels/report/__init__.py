@@ -1,0 +1,1 @@
+"""Figures, tables and the report page. They read datasets and compute no mathematics."""

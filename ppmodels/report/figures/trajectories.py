@@ -1,0 +1,101 @@
+"""Time series and phase portraits, against the solution of the ODE."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ppmodels.analysis.datasets import meanings
+from ppmodels.report.figures import style
+from ppmodels.report.sources import Sources, labels, spread
+
+MOST_STATES = 6
+_MOST_STEPS = 4
+_NULLCLINES = ("--", ":")
+
+
+def shown_steps(orbits: xr.Dataset) -> xr.Dataset:
+    """A few step sizes, leaving out those so small that every scheme lies on the solution."""
+    ordered = orbits.sortby("h")
+    differs = ~(ordered.relative_error < 0.005).all("scheme").values
+    first = min(int(differs.argmax()), max(0, ordered.sizes["h"] - _MOST_STEPS))
+    return ordered.isel(h=[first + k for k in spread(ordered.sizes["h"] - first, _MOST_STEPS)])
+
+
+def framed(reference: np.ndarray, others: np.ndarray) -> tuple[float, float]:
+    """Limits around the solution, widened for the orbits but not so far that it is flattened."""
+    low, high = style.view_limits(reference, margin=0.6)
+    return style.view_limits(reference, np.clip(others, low, high))
+
+
+def draw_orbit(panel: Axes, x: np.ndarray, y: np.ndarray, diverged: bool, **line: Any) -> None:
+    """An orbit within the panel's limits. One that diverges ends in a cross where it leaves."""
+    (left, right), (bottom, top) = panel.get_xlim(), panel.get_ylim()
+    if diverged:
+        last = np.flatnonzero((left <= x) & (x <= right) & (bottom <= y) & (y <= top)).max(initial=0)
+        x, y = x[: last + 2], y[: last + 2]
+        panel.plot(x[last], y[last], "x", color=line["color"], markersize=5, markeredgewidth=1.2, zorder=8)
+    far = 1e3 * max(right - left, top - bottom) + max(map(abs, (left, right, bottom, top)))
+    panel.plot(np.clip(x, -far, far), np.clip(y, -far, far), **{"linewidth": 0.7} | line)
+
+
+def draw_nullclines(panel: Axes, scenario: xr.Dataset) -> list[Any]:
+    """The nullclines of a planar model, and their keys."""
+    if "plane_rate" not in scenario:
+        return []
+    line = {"colors": "#555555", "linewidths": 0.6, "zorder": 2}
+    for rate, dashes in zip(scenario.plane_rate.values, _NULLCLINES):
+        if (rate > 0).any() and (rate < 0).any():
+            panel.contour(*scenario.plane_axis.values, rate.T, [0], linestyles=dashes, **line)
+    return [
+        style.line_key(f"{style.symbol(state)} nullcline", linestyle=dashes, linewidth=0.8)
+        for state, dashes in zip(labels(scenario.state), _NULLCLINES)
+    ]
+
+
+def _common_keys(orbits: xr.Dataset) -> list[Any]:
+    crosses = [style.mark_key("diverges from here", "x")] if orbits.diverged.any() else []
+    return [style.line_key("ODE", **style.EXACT), *crosses]
+
+
+def time_series(data: Sources, scenario: str) -> Figure:
+    orbits = shown_steps(data["trajectories"].sel(scenario=scenario)).isel(state=slice(MOST_STATES)).load()
+    states, schemes = labels(orbits.state), labels(orbits.scheme)
+    figure, axes = style.panels(orbits.sizes["h"], len(states), aspect=0.19 * len(states), sharex=True, sharey="col")
+    for (row, column), panel in np.ndenumerate(axes):
+        reference, values = orbits.reference.values[:, column], orbits.value.values[..., column]
+        panel.set(xlim=(0, float(orbits.reference_time[-1])), ylim=framed(reference, values))
+        panel.plot(orbits.reference_time, reference, **style.EXACT)
+        for name, orbit, diverged in zip(schemes, values[:, row], orbits.diverged.values[:, row]):
+            draw_orbit(panel, orbits.time.values[row], orbit, diverged, color=style.scheme_colour(name))
+        panel.set_ylabel(style.symbol(states[column]))
+        if column == 0:
+            panel.set_title(style.equals("h", orbits.h.values[row]), loc="left")
+    for panel in axes[-1]:
+        panel.set_xlabel("time $t$")
+    style.legend(figure, [*style.scheme_keys(schemes), *_common_keys(orbits)])
+    return figure
+
+
+def phase_portrait(data: Sources, scenario: str) -> Figure:
+    orbits = shown_steps(data["trajectories"].sel(scenario=scenario)).load()
+    equilibria, states, schemes = data["equilibria"].sel(scenario=scenario), labels(orbits.state), labels(orbits.scheme)
+    # With more than two states, the first and the last are most often a prey and its predator.
+    plane = [0, len(states) - 1]
+    values, reference = orbits.value.values[..., plane], orbits.reference.values[:, plane]
+    points, stabilities = equilibria.value.values[:, plane], labels(meanings(equilibria.stability))
+    anchors = np.vstack([reference, points]) if len(states) == 2 else reference
+    figure, axes = style.panels(*values.shape[:2], aspect=0.72, sharex=True, sharey=True)
+    axes[0, 0].set(xlim=framed(anchors[:, 0], values[..., 0]), ylim=framed(anchors[:, 1], values[..., 1]))
+    for (row, column), panel in np.ndenumerate(axes):
+        keys = draw_nullclines(panel, orbits) + style.mark_equilibria(panel, points, stabilities)
+        panel.plot(*reference.T, **style.EXACT)
+        colour = style.scheme_colour(schemes[row])
+        draw_orbit(panel, *values[row, column].T, orbits.diverged.values[row, column], color=colour, linewidth=0.5)
+        panel.set_title(f"{style.scheme_label(schemes[row])}, {style.equals('h', orbits.h.values[column])}")
+        panel.set(xlabel=style.symbol(states[plane[0]]), ylabel=style.symbol(states[plane[1]]))
+        panel.label_outer()
+    style.legend(figure, [*_common_keys(orbits), *keys])
+    return figure

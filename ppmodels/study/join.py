@@ -1,0 +1,99 @@
+"""Joining parts into one NetCDF file, a slab at a time, so that memory does not grow with it."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from ppmodels.analysis.datasets import ABSENT
+from ppmodels.errors import InputError
+from ppmodels.study.store import storage
+
+_SLAB_VALUES = 2**21
+
+
+def _layout(parts: Sequence[Path], along: Sequence[str]) -> tuple[dict[str, int], list[dict[str, int]]]:
+    """The sizes of the whole, and each part's offsets. Parts follow their labels, or else each other."""
+    sizes: dict[str, int] = {}
+    positions: dict[str, dict[Any, int]] = {dim: {} for dim in along}
+    offsets = []
+    for number, path in enumerate(parts):
+        with netCDF4.Dataset(path) as part:
+            offset = {}
+            for dim, known in positions.items():
+                labels = part[dim][:].tolist() if dim in part.variables else [number]
+                for label in labels:
+                    known.setdefault(label, len(known))
+                offset[dim] = known[labels[0]]
+            offsets.append(offset)
+            for name, dim in part.dimensions.items():
+                sizes[name] = max(sizes.get(name, 0), len(dim))
+    return sizes | {dim: len(known) for dim, known in positions.items()}, offsets
+
+
+def _slabs(shape: tuple[int, ...]) -> Iterator[tuple[slice, ...]]:
+    steps = [max(1, _SLAB_VALUES // math.prod(shape[axis + 1 :])) for axis in range(len(shape))]
+    cuts = ([slice(i, min(i + step, size)) for i in range(0, size, step)] for size, step in zip(shape, steps))
+    return itertools.product(*cuts)
+
+
+def _copy(source: Any, target: Any, offset: Mapping[str, int]) -> None:
+    """Copy one variable of a part; where another part is larger, the rest keeps its padding."""
+    for slab in _slabs(source.shape):
+        shifts = [offset.get(dim, 0) for dim in source.dimensions]
+        values = source[slab]
+        place = [slice(cut.start + shift, cut.stop + shift) for cut, shift in zip(slab, shifts)]
+        if np.dtype(source.dtype).kind == "i":  # integers have no fill value, so that they stay integers
+            missing = [
+                0 if dim in offset or cut.stop < own else whole - own
+                for dim, cut, own, whole in zip(source.dimensions, slab, source.shape, target.shape)
+            ]
+            values = np.pad(values, [(0, count) for count in missing], constant_values=ABSENT)
+            place = [slice(cut.start, cut.stop + count) for cut, count in zip(place, missing)]
+        target[tuple(place)] = values
+
+
+def join(parts: Sequence[Path], along: Sequence[str], path: Path, attributes: Mapping[str, Any]) -> None:
+    """Write the parts as one dataset, with the first part's attributes updated by `attributes`."""
+    sizes, offsets = _layout(parts, along)
+    with netCDF4.Dataset(path, "w") as whole:
+        for name, size in sizes.items():
+            whole.createDimension(name, size)
+        for number, (file, offset) in enumerate(zip(parts, offsets)):
+            with netCDF4.Dataset(file) as part:
+                part.set_auto_mask(False)
+                if number == 0:
+                    whole.setncatts(part.__dict__ | dict(attributes))
+                for name, source in part.variables.items():
+                    if number == 0:
+                        _create(whole, name, source)
+                    if number == 0 or offset.keys() & set(source.dimensions):
+                        try:
+                            _copy(source, whole[name], offset)
+                        except RuntimeError:
+                            _blame_if_unreadable(file, source)
+                            raise
+
+
+def _create(whole: Any, name: str, source: Any) -> None:
+    described = source.__dict__
+    shape = tuple(len(whole.dimensions[dim]) for dim in source.dimensions)
+    options = storage(shape, source.dtype is not str)
+    created = whole.createVariable(
+        name, source.dtype, source.dimensions, fill_value=described.pop("_FillValue", None), **options
+    )
+    created.setncatts(described)
+    created.set_var_chunk_cache(size=8 * _SLAB_VALUES)
+
+
+def _blame_if_unreadable(file: Path, source: Any) -> None:
+    """HDF5 reports a damaged input and a full disk in the same words, so read again to tell."""
+    try:
+        for slab in _slabs(source.shape):
+            source[slab]
+    except RuntimeError:
+        raise InputError("is damaged", "Delete it and run again.", str(file)) from None

@@ -1,0 +1,29 @@
+"""Each paper's claims and exhibits. Every figure and table is a target: <file>_<name>."""
+
+for paper in PLAN.papers:
+
+    rule:
+        name:
+            PLAN.rule_names[paper.name]
+        output:
+            PLAN.paths(paper.outputs),
+        log:
+            f"{RESULTS}/logs/{paper.name}.log",
+        resources:
+            mem_mb=memory_of(paper),
+            runtime=runtime_of(paper),
+        params:
+            job=paper.payload(),
+            results=RESULTS,
+        script:
+            "../scripts/compute.py"
+
+
+for target, files in PLAN.exhibits.items():
+
+    rule:
+        name:
+            target
+        localrule: True
+        input:
+            PLAN.paths(files),

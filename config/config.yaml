@@ -10,7 +10,7 @@ studies:
     maps:
       harvest_by_conversion:
         parameters:
-          mu: {from: 0.01, to: 0.8, points: 200}
+          mu: {from: 0.01, to: 1, points: 200}
           phi: {from: 0.001, to: 0.05, points: 200}
         schemes: [euler, rk4, abm4, nsfd]
       harvest:
@@ -33,14 +33,17 @@ studies:
       beta:
         parameters:
           beta: {from: 0.05, to: 8, points: 400}
+        h: &steps {from: 0.01, to: 3, points: 200}
       c1:
         set: {beta: 2}
         parameters:
           c1: {from: 0.05, to: 8, points: 400}
+        h: *steps
       c2:
         set: {beta: 2}
         parameters:
           c2: {from: 0.1, to: 1.5, points: 400}
+        h: *steps
 
   ratio_dependent:
     model: ratio_dependent
@@ -48,7 +51,7 @@ studies:
     schemes: [euler, rk4, nsfd, pesn]
     h: [0.1, 0.5, 1, 2.2]
     t_end: 200
-    orbits: {schemes: [euler, rk4], h: {from: 0.01, to: 3.2, points: 640}}
+    orbits: {schemes: [euler, rk4], start: {N: 11, P: 5.4}} # from (20, 20), both diverge early
     basins: {h: [0.1, 0.5, 1.5]}
     maps:
       harvest_by_predation:

@@ -83,6 +83,7 @@ claims:
   - claim: Simulation III as programmed, interior equilibrium
     quantity: equilibrium
     scenario: simulation3_program
+    near: [15, 17]
     printed: [3.4, 13.2]
     note: The program has r1 = 1.8; the printed point fits the text's r1 = 0.8.
   - claim: Appendix a, prey-free equilibrium

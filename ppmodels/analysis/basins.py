@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
+from ppmodels.analysis.constants import BASIN_POINTS, DIVERGED, FATES, OTHER_ATTRACTOR, UNDECIDED
 from ppmodels.analysis.critical_steps import Steps
 from ppmodels.analysis.datasets import dataset, variable
-from ppmodels.analysis.defaults import BASIN_POINTS
 from ppmodels.analysis.equilibria.dataset import located_equilibria
-from ppmodels.analysis.equilibria.point import find_equilibria, state_scales
+from ppmodels.analysis.equilibria.point import state_scales
 from ppmodels.analysis.field import field_of, parameter_values
 from ppmodels.analysis.stepping import launch
 from ppmodels.errors import unknown
@@ -18,9 +18,6 @@ from ppmodels.model.model import Model
 from ppmodels.schemes.registry import get_scheme
 from ppmodels.schemes.scheme import Scheme
 
-# A fate is the number of an equilibrium, or one of these.
-OTHER_ATTRACTOR, DIVERGED, UNDECIDED = -1, -2, -3
-FATES = {OTHER_ATTRACTOR: "other attractor", DIVERGED: "diverged", UNDECIDED: "undecided"}
 MAX_ITERATIONS = 20_000
 
 _CAPTURE = 1e-4  # of the size of the states
@@ -102,7 +99,9 @@ def _fates_in_ode(model: Model, starts: np.ndarray) -> np.ndarray:
 
 def _starts(model: Model, ranges: Window, points: int) -> tuple[list[np.ndarray], np.ndarray]:
     """The grid's axes, and its starts (state, start). Cell centres keep off the invariant axes."""
-    axes = [low + (np.arange(points) + 0.5) / points * (high - low) for low, high in ranges.values()]
+    axes = [
+        low + (np.arange(points) + 0.5) / points * (high - low) for low, high in ranges.values()
+    ]
     base = model.start() if len(model.states) > len(ranges) else np.zeros(len(model.states))
     starts = np.repeat(np.array(base)[:, None], points ** len(axes), axis=1)
     for state, values in zip(ranges, np.meshgrid(*axes, indexing="ij")):
@@ -149,4 +148,6 @@ def basins_dataset(
         coords[dim].attrs["state"] = state
     names = [scheme.name for scheme in schemes]
     settings = {"schemes": names, "h": list(h), "points": points, "window": ranges}
-    return dataset("Basins of attraction", models, variables, settings, scheme=names, h=list(h), **coords)
+    return dataset(
+        "Basins of attraction", models, variables, settings, scheme=names, h=list(h), **coords
+    )

@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from ppmodels.analysis.constants import TOLERANCE
 from ppmodels.analysis.critical_steps import Steps
 from ppmodels.analysis.datasets import dataset, flags, variable
-from ppmodels.analysis.defaults import TOLERANCE
 from ppmodels.analysis.reference import Reference
 from ppmodels.analysis.stepping import launch, sampled_orbits, step_counts
 from ppmodels.model.model import Model
@@ -46,7 +46,9 @@ def positivity_limit(model: Model, scheme: Scheme, t_end: float) -> float:
     return _first_failure(stays_non_negative, h, stays_non_negative(h), rounds=6)
 
 
-def _errors(model: Model, scheme: Scheme, reference: Reference, t_end: float, h: np.ndarray) -> np.ndarray:
+def _errors(
+    model: Model, scheme: Scheme, reference: Reference, t_end: float, h: np.ndarray
+) -> np.ndarray:
     times, states, _ = sampled_orbits(model, scheme, h, t_end, _SAMPLES)
     return reference.errors(times, states)[1]
 
@@ -71,7 +73,12 @@ def _rounded_down(value: float) -> float:
 
 
 def _assess(
-    model: Model, scheme: Scheme, reference: Reference, t_end: float, tolerance: float, h: np.ndarray
+    model: Model,
+    scheme: Scheme,
+    reference: Reference,
+    t_end: float,
+    tolerance: float,
+    h: np.ndarray,
 ) -> dict[str, float | np.ndarray]:
     errors_at = partial(_errors, model, scheme, reference, t_end)
     errors, steps = errors_at(h), Steps.of(model, scheme)

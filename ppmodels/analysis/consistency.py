@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ppmodels.analysis.constants import ABSENT
 from ppmodels.analysis.critical_steps import Steps
-from ppmodels.analysis.datasets import ABSENT, code, dataset, flags, padded, variable
+from ppmodels.analysis.datasets import code, dataset, flags, padded, variable
 from ppmodels.analysis.equilibria.dataset import located_equilibria
 from ppmodels.analysis.normal_forms import CRITICALITIES
 from ppmodels.analysis.stability_loss import BIFURCATIONS, Loss, stability_losses, verdicts_at
@@ -41,8 +42,12 @@ def consistency_dataset(
         **located_equilibria(models),
         "spectral_radius": variable(at_h, each_verdict(lambda v: v[1]), "spectral radius"),
         "consistent": flags(at_h, consistent, "the scheme's verdict on stability is the ODE's"),
-        "multiplier_real": variable(f"{at_h} multiplier", multipliers.real, "multiplier, real part"),
-        "multiplier_imag": variable(f"{at_h} multiplier", multipliers.imag, "multiplier, imaginary part"),
+        "multiplier_real": variable(
+            f"{at_h} multiplier", multipliers.real, "multiplier, real part"
+        ),
+        "multiplier_imag": variable(
+            f"{at_h} multiplier", multipliers.imag, "multiplier, imaginary part"
+        ),
         "critical_h": variable(at_point, critical, "smallest step size with the wrong verdict"),
         "bifurcation": flags(
             at_point,

@@ -4,16 +4,17 @@ import json
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from importlib import metadata
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
 
-from ppmodels import __version__
-from ppmodels.model.model import Model
+from ppmodels.analysis.constants import ABSENT, FORMAT_VERSION
+from ppmodels.version import __version__
 
-FORMAT_VERSION = 1
-ABSENT = -1  # the flag for padding, and for a question that has no answer there
+if TYPE_CHECKING:  # drawing jobs use this module, and have no need of SymPy
+    from ppmodels.model.model import Model
+
 YES_NO = ("no", "yes")
 
 _LONG_NAMES = {
@@ -73,7 +74,7 @@ def package_versions() -> str:
 
 def dataset(
     title: str,
-    models: Sequence[Model],
+    models: Sequence["Model"],
     variables: Mapping[str, xr.Variable],
     settings: Mapping[str, Any] = {},
     **coords: Any,
@@ -82,10 +83,14 @@ def dataset(
     used = {dim for each in variables.values() for dim in each.dims}
     implied = {"scenario": [model.scenario for model in models], "state": list(models[0].states)}
     labelled = {
-        name: values if isinstance(values, xr.Variable) else variable([name], values, _LONG_NAMES[name])
+        name: values
+        if isinstance(values, xr.Variable)
+        else variable([name], values, _LONG_NAMES[name])
         for name, values in ({k: v for k, v in implied.items() if k in used} | coords).items()
     }
-    values = {m.scenario: {"parameters": dict(m.parameters), "initial": dict(m.initial)} for m in models}
+    values = {
+        m.scenario: {"parameters": dict(m.parameters), "initial": dict(m.initial)} for m in models
+    }
     attributes = {
         "title": title,
         "format_version": np.int32(FORMAT_VERSION),

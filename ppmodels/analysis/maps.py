@@ -5,9 +5,16 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
+from ppmodels.analysis.constants import ABSENT
 from ppmodels.analysis.critical_steps import Steps
-from ppmodels.analysis.datasets import ABSENT, dataset, flags, variable
-from ppmodels.analysis.equilibria.cells import CONTINUUM, SOLVED, STATUSES, Cells, equilibria_in_cells
+from ppmodels.analysis.datasets import dataset, flags, variable
+from ppmodels.analysis.equilibria.cells import (
+    CONTINUUM,
+    SOLVED,
+    STATUSES,
+    Cells,
+    equilibria_in_cells,
+)
 from ppmodels.analysis.equilibria.point import KINDS, NON_HYPERBOLIC, STABILITIES, STABLE
 from ppmodels.analysis.field import parameter_values
 from ppmodels.errors import unknown
@@ -31,7 +38,11 @@ _VARIABLES = {
     "oscillatory": ("", "a stable equilibrium is a focus", ("no", "yes")),
     "complete": ("", "no equilibrium can be missing", ("no", "yes")),
     "critical_h": ("scheme", "least critical step over the hyperbolic equilibria", None),
-    "consistent": ("scheme h", "the verdict is right at every hyperbolic equilibrium", ("no", "yes")),
+    "consistent": (
+        "scheme h",
+        "the verdict is right at every hyperbolic equilibrium",
+        ("no", "yes"),
+    ),
 }
 
 
@@ -82,7 +93,14 @@ def _block(
     values = parameter_values(model, swept)
     for index, scheme in enumerate(schemes):
         steps = Steps(
-            model, scheme, values, count, cells.cell, cells.states, cells.jacobian, cells.eigenvalues
+            model,
+            scheme,
+            values,
+            count,
+            cells.cell,
+            cells.states,
+            cells.jacobian,
+            cells.eigenvalues,
         )
         least = result["critical_h"][:, index] = steps.least_in_cell(steps.critical, empty=np.nan)
         for column, size in enumerate(h):
@@ -111,14 +129,21 @@ def map_dataset(
         for name, part in _block(model, schemes, h, swept).items():
             blank = np.nan if part.dtype.kind == "f" else ABSENT
             if name not in table or table[name].shape[1:] < part.shape[1:]:  # more equilibria
-                old, table[name] = table.get(name), np.full((grid[0].size, *part.shape[1:]), blank, part.dtype)
+                old, table[name] = (
+                    table.get(name),
+                    np.full((grid[0].size, *part.shape[1:]), blank, part.dtype),
+                )
                 if old is not None:
                     table[name][:, : old.shape[1]] = old
             table[name][(rows, *map(slice, part.shape[1:]))] = part
     variables = {}
     for name, (inner, long_name, meanings) in _VARIABLES.items():
         if table[name].size:
-            described = [*dims, *inner.split()], table[name].reshape(*shape, *table[name].shape[1:]), long_name
+            described = (
+                [*dims, *inner.split()],
+                table[name].reshape(*shape, *table[name].shape[1:]),
+                long_name,
+            )
             variables[name] = flags(*described, meanings) if meanings else variable(*described)
     coords: dict[str, object] = {}
     for dim, (name, values) in zip(dims, parameters.items()):

@@ -49,9 +49,13 @@ class Region:
         resultant = own.resultant(mirror, "mu")
         by_radius = [flint.fmpq_poly(0)] * (resultant.total_degree() + 1)
         for (_, a, b), coefficient in resultant.terms():
-            by_radius[a + b] += coefficient * flint.fmpq_poly(flint.fmpz_poly.chebyshev_t(abs(a - b)))
+            by_radius[a + b] += coefficient * flint.fmpq_poly(
+                flint.fmpz_poly.chebyshev_t(abs(a - b))
+            )
         by_radius = by_radius[1:]  # r = 0 is always a root
-        self.boundary = np.array([[float(p[k]) for p in by_radius] for k in range(len(by_radius) + 1)])
+        self.boundary = np.array(
+            [[float(p[k]) for p in by_radius] for k in range(len(by_radius) + 1)]
+        )
         # On the real axis the roots may be double, so they are found exactly.
         self.on_axis = {
             side: [
@@ -97,7 +101,9 @@ class Region:
         settled = ((spectra.real > 0) & (spectra.imag == 0)).any(axis=1) & (not self.on_axis[1])
         upper = (spectra.imag > 0) & ~settled[:, None]
         cosines = spectra.real[upper] / np.abs(spectra[upper])
-        oblique = compacted(np.hstack(real_roots(polyvander(cosines, len(self.boundary) - 1) @ self.boundary, 0.0)))
+        oblique = compacted(
+            np.hstack(real_roots(polyvander(cosines, len(self.boundary) - 1) @ self.boundary, 0.0))
+        )
         width = max(1, oblique.shape[1], *map(len, self.on_axis.values()))
         radii = np.full((*spectra.shape, width), np.nan)
         radii[upper, : oblique.shape[1]] = oblique
@@ -151,7 +157,9 @@ class Spectral:
 
 def second_compound(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     """The bialternate product. Of M with itself, its eigenvalues are the products of M's pairs."""
-    i, j = np.array(list(itertools.combinations(range(left.shape[-1]), 2)), dtype=int).reshape(-1, 2).T
+    i, j = (
+        np.array(list(itertools.combinations(range(left.shape[-1]), 2)), dtype=int).reshape(-1, 2).T
+    )
 
     def minors(a: np.ndarray, b: np.ndarray) -> np.ndarray:
         rows_i, rows_j = a[..., i, :], b[..., j, :]
@@ -195,7 +203,9 @@ class LinearlyImplicit:
         with np.errstate(all="ignore"):
             rates = eigenvalues(old - new)
             is_real = np.abs(rates.imag) <= 1e-6 * np.abs(rates)
-            flips = np.where(is_real & (abs(rates) > 1e-13 * rate[:, None]), -2 / rates.real, np.nan)
+            flips = np.where(
+                is_real & (abs(rates) > 1e-13 * rate[:, None]), -2 / rates.real, np.nan
+            )
             pairs = pencil_roots(
                 2 * second_compound(self.jacobian, np.eye(new.shape[-1])),
                 second_compound(old, old) - second_compound(new, new),

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
+from ppmodels.analysis.constants import ITERATIONS
 from ppmodels.analysis.critical_steps import Steps
 from ppmodels.analysis.datasets import dataset, flags, variable
-from ppmodels.analysis.defaults import ITERATIONS
 from ppmodels.analysis.equilibria.point import state_scales
 from ppmodels.analysis.field import parameter_values
 from ppmodels.analysis.stepping import compiled_step, divergence_limit, effective_step, launch
@@ -20,8 +20,9 @@ BEHAVIOURS = ("fixed point", "periodic", "invariant curve", "chaos", "diverged",
 KEPT = 128  # the last points of each orbit; periods up to half of this are recognised
 
 
-
-def automatic_steps(models: Sequence[Model], schemes: Sequence[Scheme], count: int = 500) -> list[float]:
+def automatic_steps(
+    models: Sequence[Model], schemes: Sequence[Scheme], count: int = 500
+) -> list[float]:
     """A grid of step sizes that reaches well past the loss of the stable equilibria."""
     limits = []
     for model in models:
@@ -30,7 +31,12 @@ def automatic_steps(models: Sequence[Model], schemes: Sequence[Scheme], count: i
             limits += steps.critical[(steps.spectra.real < 0).all(axis=1)].tolist()[:1]
     rate = np.nan_to_num(np.abs(steps.spectra)).max(initial=0) or 1
     top = float(f"{1.6 * max((x for x in limits if np.isfinite(x)), default=2 / rate):.2g}")
-    return np.linspace(top / count, top, count).tolist()
+    # Most happens just past a critical step, so half of the points go there.
+    near = [
+        np.linspace(0.97 * x, 1.2 * x, count // (2 * len(limits))) for x in limits if np.isfinite(x)
+    ]
+    even = count - sum(map(len, near))
+    return np.unique(np.concatenate([np.linspace(top / even, top, even), *near])).tolist()
 
 
 def _follow(model: Model, scheme: Scheme, h: np.ndarray, iterations: int) -> dict[str, np.ndarray]:
@@ -51,17 +57,19 @@ def _follow(model: Model, scheme: Scheme, h: np.ndarray, iterations: int) -> dic
     length = (iterations - iterations // 2 - iterations // 20) // 2
     # A slow cycle needs samples from the whole stretch, and a period needs consecutive ones.
     strides = [*np.diff(np.linspace(0, max(length - KEPT, 0), 257).astype(int)), *[1] * KEPT]
-    exponents, widths, points = [], [], np.empty((len(strides), size, len(h)))
+    exponents, widths = [], []
     for _ in range(2):
         batch.values[-1] = 0
-        for index, stride in enumerate(strides):
-            batch.advance(stride)
-            points[index] = batch.values[:size]
+        points = batch.sample(np.array(strides)[:, None], size)
         exponents.append(batch.values[-1] / sum(strides))
         widths.append((np.ptp(points, axis=0) / scales[:, None]).max(axis=0))
     diverged = np.isfinite(transient.diverged_at) | np.isfinite(batch.diverged_at)
     behaviour, period = _classify(
-        points[-KEPT:] / scales[:, None], np.array(exponents), np.array(widths), diverged, sum(strides)
+        points[-KEPT:] / scales[:, None],
+        np.array(exponents),
+        np.array(widths),
+        diverged,
+        sum(strides),
     )
     return {
         "value": points[-KEPT:].transpose(2, 0, 1),
@@ -75,11 +83,15 @@ def _follow(model: Model, scheme: Scheme, h: np.ndarray, iterations: int) -> dic
 def _classify(
     points: np.ndarray, exponents: np.ndarray, widths: np.ndarray, diverged: np.ndarray, length: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    gaps = np.array([np.abs(points[p:] - points[:-p]).max(axis=(0, 1)) for p in range(1, KEPT // 2 + 1)])
+    gaps = np.array(
+        [np.abs(points[p:] - points[:-p]).max(axis=(0, 1)) for p in range(1, KEPT // 2 + 1)]
+    )
     # Tiny steps move little whatever they do, so a return must be close against the orbit's width.
     repeats = gaps <= np.minimum(1e-7, 1e-4 * widths[1]) + 1e-13
     repeats[0] = widths[1] < 1e-7
-    repeats[0] |= (np.abs(points - points[-1]).max(axis=(0, 1)) < 1e-8) & (exponents[1] * KEPT < -0.5)
+    repeats[0] |= (np.abs(points - points[-1]).max(axis=(0, 1)) < 1e-8) & (
+        exponents[1] * KEPT < -0.5
+    )
     period = np.where(repeats.any(axis=0) & ~diverged, repeats.argmax(axis=0) + 1, 0)
     # On a curve the summed stretching stays bounded, so the exponent is of order 1/length.
     neutral = (np.abs(exponents) * length < 4).all(axis=0)

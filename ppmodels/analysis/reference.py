@@ -31,7 +31,11 @@ class Reference:
                 if ended:
                     break
                 solver = method(
-                    lambda _, x: np.array(rates(*x, *values)), times[-1], states[-1], t_end, **tolerances
+                    lambda _, x: np.array(rates(*x, *values)),
+                    times[-1],
+                    states[-1],
+                    t_end,
+                    **tolerances,
                 )
                 for _ in range(budget):
                     solver.step()
@@ -66,6 +70,8 @@ class Reference:
         exact = self(times)
         compared = np.isfinite(exact) & (times > 0)[..., None]
         with np.errstate(all="ignore"):
-            gaps = np.where(compared, np.nan_to_num(abs(states - exact), nan=np.inf, posinf=np.inf), np.nan)
+            gaps = np.where(
+                compared, np.nan_to_num(abs(states - exact), nan=np.inf, posinf=np.inf), np.nan
+            )
             by_state = np.fmax.reduce(gaps, axis=-2)
             return by_state.max(axis=-1), (by_state / self.scales).max(axis=-1)

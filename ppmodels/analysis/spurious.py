@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ppmodels.analysis.datasets import ABSENT, code, dataset, flags, padded, variable
+from ppmodels.analysis.constants import ABSENT
+from ppmodels.analysis.datasets import code, dataset, flags, padded, variable
 from ppmodels.analysis.equilibria.dataset import located_equilibria
 from ppmodels.analysis.equilibria.point import STABILITIES, find_equilibria, state_scales
 from ppmodels.analysis.equilibria.search import distinct, newton, quasi_random
@@ -49,7 +50,9 @@ def _starts(model: Model) -> np.ndarray:
     return starts
 
 
-def spurious_fixed_points(model: Model, scheme: Scheme, h: Sequence[float]) -> list[list[FixedPoint]]:
+def spurious_fixed_points(
+    model: Model, scheme: Scheme, h: Sequence[float]
+) -> list[list[FixedPoint]]:
     """For each step size, the spurious fixed points within bounds that a search finds."""
     if not scheme.may_add_fixed_points:
         return [[] for _ in h]
@@ -84,7 +87,9 @@ def _search(model: Model, scheme: Scheme, phi: np.ndarray) -> list[list[FixedPoi
         change, matrices = step_and_matrix(x, phi[cells])
         drift = np.abs(phi[cells] * field.rates(x, values)) / scales[:, None]
         # The map stands still where the flow does not.
-        good &= (np.abs(change) / scales[:, None]).max(axis=0) < 1e-7 * np.minimum(drift.max(axis=0), 1e-2)
+        good &= (np.abs(change) / scales[:, None]).max(axis=0) < 1e-7 * np.minimum(
+            drift.max(axis=0), 1e-2
+        )
         good &= (drift.max(axis=0) > 1e-7) & np.isfinite(matrices).all(axis=(1, 2))
     good &= within_bounds(model, x)
     cells, x = distinct(cells[good], x[:, good], _MAX_FOUND)
@@ -105,7 +110,10 @@ def spurious_dataset(
 
     def table(read: Callable[[FixedPoint], Any], blank: Any, ndim: int, fill: float) -> np.ndarray:
         return padded(
-            ([[[read(p) for p in at_h] or [blank] for at_h in each] for each in row] for row in found),
+            (
+                [[[read(p) for p in at_h] or [blank] for at_h in each] for each in row]
+                for row in found
+            ),
             ndim,
             fill,
         )

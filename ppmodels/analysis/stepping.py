@@ -59,13 +59,12 @@ def sampled_orbits(
     Every k-th step is kept, and the last, with k as small as `samples` allows. NaN pads the rest.
     """
     batch, total = launch(model, scheme, h), step_counts(t_end, h)
-    stride, size = -(-total // (samples - 1)), len(model.states)
-    times, states = np.full((len(h), samples), np.nan), np.full((len(h), samples, size), np.nan)
-    times[:, 0], states[:, 0] = 0, model.start()
-    for sample in range(1, int((-(-total // stride)).max()) + 1):
-        ahead = np.minimum(stride, total - batch.steps)
-        batch.advance(ahead)
-        moved = ahead > 0
-        times[moved, sample] = (batch.steps * h)[moved]
-        states[moved, sample] = batch.values[:size, moved].T
-    return times, states, batch
+    stride = -(-total // (samples - 1))
+    reached = np.minimum(np.arange(samples)[:, None] * stride, total)
+    legs = np.diff(reached, axis=0)
+    states = np.full((samples, len(model.states), len(h)), np.nan)
+    states[0], used = np.array(model.start())[:, None], np.count_nonzero(legs.any(axis=1))
+    states[1 : used + 1] = batch.sample(legs[:used], len(model.states))
+    is_padding = np.vstack([np.zeros(len(h), bool), legs == 0])
+    states = np.where(is_padding[:, None], np.nan, states)
+    return np.where(is_padding, np.nan, reached * h).T, states.transpose(2, 0, 1), batch

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ppmodels.analysis.datasets import ABSENT, dataset, flags, variable
-from ppmodels.analysis.defaults import SAMPLES
+from ppmodels.analysis.constants import ABSENT, SAMPLES
+from ppmodels.analysis.datasets import dataset, flags, variable
 from ppmodels.analysis.equilibria.point import state_scales
 from ppmodels.analysis.field import field_of, parameter_values
 from ppmodels.analysis.stepping import sampled_orbits
@@ -30,7 +30,9 @@ def discrete_orbits(
     final = np.empty((*shape, len(models[0].states)))
     events = np.empty((2, *shape))
     for i, j in np.ndindex(shape[:2]):
-        times, values[i, j], batch = sampled_orbits(models[i], schemes[j], np.array(h), t_end, samples)
+        times, values[i, j], batch = sampled_orbits(
+            models[i], schemes[j], np.array(h), t_end, samples
+        )
         final[i, j] = batch.values[: final.shape[-1]].T
         events[:, i, j] = batch.first_negative, batch.diverged_at
     negative, diverged = np.where(np.isfinite(events), events, ABSENT).astype(np.int64)
@@ -66,7 +68,9 @@ def _phase_planes(models: Sequence[Model], solutions: np.ndarray) -> dict[str, x
     }
 
 
-def _solve(models: Sequence[Model], t_end: float, beyond: float, samples: int) -> tuple[list[Any], xr.Dataset]:
+def _solve(
+    models: Sequence[Model], t_end: float, beyond: float, samples: int
+) -> tuple[list[Any], xr.Dataset]:
     from ppmodels.analysis.reference import Reference  # SciPy is slow to import
 
     references = [Reference(model, max(t_end, beyond)) for model in models]
@@ -75,12 +79,16 @@ def _solve(models: Sequence[Model], t_end: float, beyond: float, samples: int) -
     variables = {
         "reference": variable("scenario reference_time state", solutions, "solution of the ODE"),
         "reference_end": variable(
-            "scenario", [min(r.end, t_end) for r in references], "time up to which the ODE was solved"
+            "scenario",
+            [min(r.end, t_end) for r in references],
+            "time up to which the ODE was solved",
         ),
         **(_phase_planes(models, solutions) if solutions.shape[-1] == 2 else {}),
     }
     time = variable("reference_time", times, "time")
-    return references, dataset("Solutions", models, variables, {"t_end": t_end}, reference_time=time)
+    return references, dataset(
+        "Solutions", models, variables, {"t_end": t_end}, reference_time=time
+    )
 
 
 def solutions_dataset(models: Sequence[Model], t_end: float) -> xr.Dataset:
@@ -100,5 +108,7 @@ def with_reference(orbits: xr.Dataset, models: Sequence[Model], t_end: float) ->
     each = "scenario scheme h"
     return orbits.assign(solutions.data_vars).assign(
         error=variable(each, absolute, "largest absolute error over the samples"),
-        relative_error=variable(each, relative, "largest error over the largest value of its state"),
+        relative_error=variable(
+            each, relative, "largest error over the largest value of its state"
+        ),
     )

@@ -28,7 +28,9 @@ def real_roots(
             degree -= 1
         bound = 0.0
         for k in range(degree + 1):
-            derivatives[degree, k] = coefficients[row, k] / coefficients[row, degree] if degree else 1
+            derivatives[degree, k] = (
+                coefficients[row, k] / coefficients[row, degree] if degree else 1
+            )
             if k < degree:
                 bound = max(bound, 2.5 * abs(derivatives[degree, k]) ** (1 / (degree - k)))
         if degree == 0 or not bound < 1e100:

@@ -113,7 +113,10 @@ class Stepper:
             lines = [*loads, *part, *(f"{cell(name)} = {name}" for name in kept)]
             loops += ["for i in range(uintp(active)):", *(f"    {line}" for line in lines)]
         source = _TEMPLATE.format(
-            rows=len(rows), lanes=_LANES, row=_ROW, loops=textwrap.indent("\n".join(loops), " " * 12)
+            rows=len(rows),
+            lanes=_LANES,
+            row=_ROW,
+            loops=textwrap.indent("\n".join(loops), " " * 12),
         )
         self.run = compiled(PRELUDE + source, "advance", "void(f8[:, ::1], i8[::1], i8[::1], i8)")
 
@@ -140,15 +143,24 @@ class Batch:
 
     def advance(self, steps: Any) -> None:
         """Take this many further steps: one number, or one for each orbit."""
-        counts = np.full_like(self.steps, steps)
-        order = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
-        good_steps = self._table[self._step.size : self._step.size + 2]
-        good_steps[:] = 0
-        self._step.run(self._table, counts, order, self._step.size + 2)
-        negative, diverged = np.where(2 * good_steps < counts, 2 * good_steps + 1, np.inf)
-        np.minimum(self.first_negative, self.steps + negative, out=self.first_negative)
-        np.minimum(self.diverged_at, self.steps + diverged, out=self.diverged_at)
-        self.steps += counts
+        self.sample(np.full_like(self.steps, steps)[None], rows=0)
+
+    def sample(self, legs: np.ndarray, rows: int) -> np.ndarray:
+        """Advance by each row of step counts in turn; return the first `rows` values after each."""
+        size, table = self._step.size, self._table
+        legs = np.ascontiguousarray(np.broadcast_to(legs, (len(legs), len(self.steps))))
+        orders, moving = np.argsort(-legs, axis=1, kind="stable"), np.count_nonzero(legs, axis=1)
+        samples, good = np.empty((len(legs), rows, legs.shape[1])), np.empty((2, *legs.shape))
+        for index, counts in enumerate(legs):
+            table[size : size + 2] = 0
+            self._step.run(table, counts, orders[index, : moving[index]], size + 2)
+            samples[index], good[:, index] = table[:rows], table[size : size + 2]
+        before = self.steps + np.cumsum(legs, axis=0) - legs
+        events = np.where(2 * good < legs, before + 2 * good + 1, np.inf).min(axis=1, initial=np.inf)
+        np.minimum(self.first_negative, events[0], out=self.first_negative)
+        np.minimum(self.diverged_at, events[1], out=self.diverged_at)
+        self.steps += legs.sum(axis=0)
+        return samples
 
     def keep(self, chosen: np.ndarray) -> None:
         """Drop all but the chosen orbits."""
@@ -165,16 +177,21 @@ class MultistepBatch(Batch):
         self._starting_steps = starting_steps
         self._starter: Batch | None = Batch(starter, *rest)
 
-    def advance(self, steps: Any) -> None:
-        if starter := self._starter:
-            early = np.clip(self._starting_steps - self.steps, 0, steps)
+    def sample(self, legs: np.ndarray, rows: int) -> np.ndarray:
+        samples = []
+        while (starter := self._starter) and len(legs):
+            early = np.clip(self._starting_steps - self.steps, 0, legs[0])
             starter.values[:], starter.steps = self.values, self.steps
             starter.first_negative, starter.diverged_at = self.first_negative, self.diverged_at
             starter.advance(early)  # updates the shared counts in place
-            self.values[:], steps = starter.values, steps - early
-            if (self.steps >= self._starting_steps).all():
+            self.values[:] = starter.values
+            samples.append(super().sample((legs[0] - early)[None], rows))
+            legs, starting = legs[1:], self.steps < self._starting_steps
+            if not starting.any():
                 self._starter = None
-        super().advance(steps)
+            elif not (starting & legs.any(axis=0)).any():
+                break
+        return np.concatenate([*samples, super().sample(legs, rows)])
 
     def keep(self, chosen: np.ndarray) -> None:
         super().keep(chosen)

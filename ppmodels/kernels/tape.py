@@ -24,7 +24,9 @@ def float_literal(number: sp.Rational) -> str:
 class Tape:
     """Inputs are x0, x1, …; constants c0, c1, …; `setup` defines s0, … and `body` t0, …"""
 
-    def __init__(self, program: Program, literal: Callable[[sp.Rational], str] = float_literal) -> None:
+    def __init__(
+        self, program: Program, literal: Callable[[sp.Rational], str] = float_literal
+    ) -> None:
         self._literal = literal
         self.inputs = [f"x{i}" for i in range(len(program.inputs))]
         self.constants = [f"c{i}" for i in range(len(program.constants))]

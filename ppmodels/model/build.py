@@ -100,7 +100,9 @@ class _Builder:
         except graphlib.CycleError as error:
             cycle = error.args[1]
             where = self.document.where("definitions", self.definitions[cycle[0]])
-            raise InputError(f"circular definition: {' → '.join(cycle)}", "Break it.", where) from None
+            raise InputError(
+                f"circular definition: {' → '.join(cycle)}", "Break it.", where
+            ) from None
         latex = {}
         for name in order:
             key = self.definitions[name]
@@ -178,7 +180,10 @@ class _Builder:
 
     def scheme(self, model: Model, name: str, given: SchemeFile) -> SchemeRates:
         path = ("schemes", name)
-        taken = [*BUILT_IN_SCHEMES, *(other.lower() for other in self.file.schemes if other != name)]
+        taken = [
+            *BUILT_IN_SCHEMES,
+            *(other.lower() for other in self.file.schemes if other != name),
+        ]
         with self.document.at(*path):
             if name.lower() in taken:
                 raise InputError(f"there is already a scheme {quoted(name)}", "Rename this one.")

@@ -88,7 +88,9 @@ def check_denominator(model: Model, denominator: sp.Expr) -> None:
     steps = [10.0**-power for power in range(3, 14)]
     ratios = [value_of(denominator, {**model.parameters, DT.name: dt}) / dt for dt in steps]
     if not any(abs(a - 1) < 1e-3 and abs(b - 1) < 1e-3 for a, b in itertools.pairwise(ratios)):
-        cause = f"in scenario {quoted(model.scenario)}, denominator/dt does not tend to 1 for small dt"
+        cause = (
+            f"in scenario {quoted(model.scenario)}, denominator/dt does not tend to 1 for small dt"
+        )
         raise InputError(cause, "Use a form such as (exp(r*dt) - 1)/r, with r not zero.")
     # Critical steps are found for the denominator and converted back, which needs its inverse.
     values = [value_of(denominator, {**model.parameters, DT.name: 1.5**k}) for k in range(-15, 20)]

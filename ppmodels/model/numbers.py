@@ -33,7 +33,9 @@ def to_number(given: Any) -> float:
 
 def _to_limit(given: Any) -> float | None:
     """A bound: None where there is none."""
-    unlimited = given is None or re.fullmatch(r"[-+]?\.?(inf|infinity|∞)", plain(str(given)).lower())
+    unlimited = given is None or re.fullmatch(
+        r"[-+]?\.?(inf|infinity|∞)", plain(str(given)).lower()
+    )
     return None if unlimited else to_number(given)
 
 

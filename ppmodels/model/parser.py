@@ -119,7 +119,9 @@ class _Parser:
         elif text:
             raise self.error(token, f"expected {quoted(text)}", "Check the brackets and commas.")
         else:
-            raise self.error(token, f"unexpected {quoted(token.text)}", "Check the brackets and commas.")
+            raise self.error(
+                token, f"unexpected {quoted(token.text)}", "Check the brackets and commas."
+            )
 
     def combine(self, expression: sp.Expr, latex: str, *parts: Parsed) -> Parsed:
         operations = 1 + sum(part.operations for part in parts)
@@ -256,7 +258,9 @@ class _Parser:
         self.expect("(")
         state = self.take()
         if state.text not in self.steppable:
-            raise self.error(state, "next() takes one state", suggestion(state.text, self.steppable))
+            raise self.error(
+                state, "next() takes one state", suggestion(state.text, self.steppable)
+            )
         self.expect(")")
         return Parsed(next_level(state.text), f"{{{name_latex(state.text)}}}^{{+}}")
 

@@ -51,5 +51,7 @@ class ModelFile(Section):
     initial: dict[str, Number] = {}
     bounds: dict[str, Bounds] = {}
     diffusion: dict[str, Expression] = {}
-    scenarios: Annotated[dict[Label, dict[str, Number] | None], Field(max_length=MAX_SCENARIOS)] = {}
+    scenarios: Annotated[
+        dict[Label, dict[str, Number] | None], Field(max_length=MAX_SCENARIOS)
+    ] = {}
     schemes: Annotated[dict[Label, SchemeFile], Field(max_length=20)] = {}

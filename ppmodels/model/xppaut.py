@@ -51,7 +51,9 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
         if line.startswith('"'):
             continue
         # In an integral, # is the convolution sign.
-        pending += line if line.startswith("#include") or "int{" in line else line.split("#")[0].rstrip()
+        pending += (
+            line if line.startswith("#include") or "int{" in line else line.split("#")[0].rstrip()
+        )
         if pending.endswith("\\"):
             pending = pending[:-1]
             continue
@@ -75,7 +77,9 @@ class _Reader:
 
     def declare(self, name: str) -> str:
         if name.lower() in self.spelling:
-            raise InputError(f"{quoted(name)} is declared twice", "Remove one; case does not count.")
+            raise InputError(
+                f"{quoted(name)} is declared twice", "Remove one; case does not count."
+            )
         self.spelling[name.lower()] = name
         return name.lower()
 

@@ -65,7 +65,9 @@ class Translator:
     def definitions(self) -> dict[str, tuple[str, int]]:
         """The text and line of every fixed quantity that the translated formulas need."""
         # The list grows while it is walked, as quantities refer to further ones.
-        return {name: (self.translate(self.fixed[name]), self.fixed[name].line) for name in self.used}
+        return {
+            name: (self.translate(self.fixed[name]), self.fixed[name].line) for name in self.used
+        }
 
     def translate(self, formula: Formula, bound: Mapping[str, str] = {}, depth: int = 0) -> str:
         """One formula, with the arguments of a user function `bound` to their text."""
@@ -77,7 +79,9 @@ class Translator:
     def _rewrite(self, tokens: list[str], bound: Mapping[str, str], depth: int) -> str:
         self.tokens_read += len(tokens) + 1
         if depth > MAX_DEPTH or self.tokens_read > _MAX_TOKENS_READ:
-            raise InputError("functions are nested too deeply, or call themselves", "Simplify them.")
+            raise InputError(
+                "functions are nested too deeply, or call themselves", "Simplify them."
+            )
         pieces: list[str] = []
         rest = tokens[::-1]
         length = 0
@@ -87,10 +91,14 @@ class Translator:
                 pieces[-3:] = [f"({''.join(pieces[-3:])})"]
             pieces.append(piece)
             if (length := length + len(piece)) > MAX_EXPRESSION_LENGTH:
-                raise InputError("the formula is too long with its functions written out", "Simplify it.")
+                raise InputError(
+                    "the formula is too long with its functions written out", "Simplify it."
+                )
         # A space keeps neighbouring names and numbers apart, for the parser to complain about.
         return "".join(
-            f" {piece}" if index and piece[:1].isalnum() and pieces[index - 1][-1:].isalnum() else piece
+            f" {piece}"
+            if index and piece[:1].isalnum() and pieces[index - 1][-1:].isalnum()
+            else piece
             for index, piece in enumerate(pieces)
         )
 
@@ -105,7 +113,9 @@ class Translator:
         if name == "if" and is_call:
             return self._conditional(rest, bound, depth)
         if is_call and (name in self.functions or name in FUNCTIONS or name == "ln"):
-            arguments = [self._rewrite(part, bound, depth) for part in _split(_bracketed(rest), (",",))]
+            arguments = [
+                self._rewrite(part, bound, depth) for part in _split(_bracketed(rest), (",",))
+            ]
             return self._call(name, arguments, depth)
         if name in self.fixed and name not in self.used:
             self.used.append(name)
@@ -119,7 +129,9 @@ class Translator:
 
     def _call(self, name: str, arguments: list[str], depth: int) -> str:
         function = self.functions.get(name)
-        expected = len(function.arguments) if function else FUNCTIONS.get(name, FUNCTIONS["log"]).arity
+        expected = (
+            len(function.arguments) if function else FUNCTIONS.get(name, FUNCTIONS["log"]).arity
+        )
         if len(arguments) != expected:
             raise InputError(f"{quoted(name)} takes {expected} argument(s)", "Check the call.")
         if function:

@@ -64,7 +64,9 @@ def parse_yaml(text: str, name: str) -> Document:
         if isinstance(error, InputError):
             raise
         line = text.count("\n", 0, getattr(error, "position", 0)) + 1
-        cause = f"this is not YAML text ({str(error).splitlines()[0] if str(error) else 'unreadable'})"
+        cause = (
+            f"this is not YAML text ({str(error).splitlines()[0] if str(error) else 'unreadable'})"
+        )
         raise InputError(cause, "Retype the line in a text editor.", f"{name}:{line}") from None
     return document
 
@@ -115,7 +117,9 @@ class _Builder:
         if isinstance(event, events.AliasEvent):
             if event.anchor not in self.anchors:
                 cause = f"the alias {quoted(event.anchor)} refers to no finished anchor"
-                raise self._error(event, cause, "Define it earlier, or quote text that starts with *.")
+                raise self._error(
+                    event, cause, "Define it earlier, or quote text that starts with *."
+                )
             value, size = self.anchors[event.anchor]
             self.entries += size
         elif event.tag not in (None, "!"):

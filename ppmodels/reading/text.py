@@ -28,7 +28,9 @@ def read_text(path: Path) -> str:
         with path.open("rb") as file:
             content = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise InputError(f"cannot be read ({error.strerror})", "Check the path.", str(path)) from None
+        raise InputError(
+            f"cannot be read ({error.strerror})", "Check the path.", str(path)
+        ) from None
     if len(content) > MAX_FILE_BYTES:
         limit = f"the file is larger than {MAX_FILE_BYTES // 1024} KiB"
         raise InputError(limit, "Check that it is the right file, or split it.", str(path))

@@ -34,15 +34,24 @@ def study_findings(data: Sources, datasets: list[str]) -> list[str]:
         "turing": _turing,
         "patterns": _patterns,
     }
-    return [sentence for name in datasets for sentence in writers[name.partition("/")[0]](data[name])]
+    return [
+        sentence for name in datasets for sentence in writers[name.partition("/")[0]](data[name])
+    ]
 
 
 def _equilibria(found: xr.Dataset) -> Iterator[str]:
     first, states = found.isel(scenario=0), labels(found.state)
     stable = first.value.values[meanings(first.stability).values == "stable"]
-    where = f"In scenario {labels(found.scenario)[0]}, the" if found.sizes["scenario"] > 1 else "The"
+    where = (
+        f"In scenario {labels(found.scenario)[0]}, the" if found.sizes["scenario"] > 1 else "The"
+    )
     count = counted(len(present_equilibria(first)), "equilibrium", "equilibria")
-    which = listed([state_title(states, point) for point in stable[:4]] + ["others"] * (len(stable) > 4)) or "none"
+    which = (
+        listed(
+            [state_title(states, point) for point in stable[:4]] + ["others"] * (len(stable) > 4)
+        )
+        or "none"
+    )
     yield f"{where} model has {count}; {which} {'are' if len(stable) > 1 else 'is'} stable."
     for scenario, sets in zip(labels(found.scenario), found.continuum.values):
         for description in filter(None, sets):
@@ -63,14 +72,23 @@ def _consistency(consistency: xr.Dataset) -> Iterator[str]:
         if limited:
             worst, *others = limited
             kind = bifurcation_title(word(at.bifurcation[worst]))
-            clauses.append(f"{names[worst]} loses {title} at h = {number(steps[worst], 3)} in a {kind} bifurcation")
-            held = [f"{names[k]} {'holds ' * (k == others[0])}to {number(steps[k], 3)}" for k in others]
+            clauses.append(
+                f"{names[worst]} loses {title} at h = {number(steps[worst], 3)} in a {kind} bifurcation"
+            )
+            held = [
+                f"{names[k]} {'holds ' if k == others[0] else ''}to {number(steps[k], 3)}"
+                for k in others
+            ]
             clauses += [listed(held)] * bool(held)
         if always := [name for name, step in zip(names, steps) if np.isinf(step)]:
-            clauses.append(f"{listed(always)} keep{'s' * (len(always) == 1)} {'it' if limited else title} at any step")
+            clauses.append(
+                f"{listed(always)} keep{'s' * (len(always) == 1)} {'it' if limited else title} at any step"
+            )
         yield "; ".join(clauses) + (f". {NOT_ACCURATE}" if always else ".")
     for name, steps in zip(names, first.critical_h.values):
-        false = np.where(stabilities == "unstable", np.nan_to_num(steps, nan=np.inf, posinf=np.inf), np.inf)
+        false = np.where(
+            stabilities == "unstable", np.nan_to_num(steps, nan=np.inf, posinf=np.inf), np.inf
+        )
         if np.isfinite(false.min()):
             title = state_title(states, first.value.values[false.argmin()])
             yield f"From h = {number(false.min(), 3)}, {name} shows {title} as stable, though it is not."
@@ -108,7 +126,9 @@ def _orbits(orbits: xr.Dataset) -> Iterator[str]:
 
 def _spurious(found: xr.Dataset) -> Iterator[str]:
     first = found.isel(scenario=0)
-    for name, stable in zip(labels(first.scheme), (meanings(first.stability).values == "stable").any(axis=-1)):
+    for name, stable in zip(
+        labels(first.scheme), (meanings(first.stability).values == "stable").any(axis=-1)
+    ):
         if stable.any():
             step = number(first.h.values[stable].min(), 3)
             yield f"At h = {step}, {scheme_title(name)} has a stable fixed point that is no equilibrium of the model."
@@ -120,7 +140,9 @@ def _basins(basins: xr.Dataset) -> Iterator[str]:
     scheme, step = np.unravel_index(first.wrong_share.values.argmax(), first.wrong_share.shape)
     sentence = f"On the grid of starts, the ODE reaches {counted(int((fates >= 0).sum()), 'equilibrium', 'equilibria')}"
     if share := float(first.wrong_share[scheme, step]):
-        culprit = f"{scheme_title(labels(first.scheme)[scheme])} at h = {number(first.h.values[step])}"
+        culprit = (
+            f"{scheme_title(labels(first.scheme)[scheme])} at h = {number(first.h.values[step])}"
+        )
         yield f"{sentence}; {culprit} sends {share:.1%} of the starts elsewhere."
     else:
         yield f"{sentence}, and no scheme was seen to send a start elsewhere."
@@ -129,7 +151,9 @@ def _basins(basins: xr.Dataset) -> Iterator[str]:
 def _map(stability_map: xr.Dataset) -> Iterator[str]:
     dims = swept_dims(stability_map)
     if len(dims) > 1:
-        codes, names = described_regimes(overview(stability_map, "regime", "persists", "oscillatory"))
+        codes, names = described_regimes(
+            overview(stability_map, "regime", "persists", "oscillatory")
+        )
         shares = np.bincount(codes.ravel()) / codes.size
         parts = [f"{names[k]} in {number(100 * shares[k], 2)}%" for k in np.argsort(-shares)]
         swept = " × ".join(stability_map[dim].attrs["parameter"] for dim in dims)
@@ -138,7 +162,11 @@ def _map(stability_map: xr.Dataset) -> Iterator[str]:
 
 def _branches(scan: xr.Dataset) -> Iterator[str]:
     settings, points = settings_of(scan), []
-    for kind, criticality, value in zip(labels(meanings(scan.point_type)), labels(meanings(scan.criticality)), scan.point_parameter.values):
+    for kind, criticality, value in zip(
+        labels(meanings(scan.point_type)),
+        labels(meanings(scan.criticality)),
+        scan.point_parameter.values,
+    ):
         if kind != "node-focus":
             prefix = f"{criticality} " if kind == "hopf" else ""
             points.append(f"a {prefix}{bifurcation_title(kind)} point at {number(value, 6)}")
@@ -153,16 +181,26 @@ def _turing(turing: xr.Dataset) -> Iterator[str]:
         yield "Diffusion destabilises no equilibrium at these coefficients."
         return
     at = turing.isel(equilibrium=int(unstable.any(axis=0).argmax()))
-    cases = f" for {unstable.any(axis=1).sum()} of the {total} sets of coefficients" if total > 1 else ""
+    cases = (
+        f" for {unstable.any(axis=1).sum()} of the {total} sets of coefficients"
+        if total > 1
+        else ""
+    )
     ratio = float(at.critical_ratio)
-    onset = f"; the onset is at a diffusion ratio of {number(ratio, 4)}" if np.isfinite(ratio) else ""
+    onset = (
+        f"; the onset is at a diffusion ratio of {number(ratio, 4)}" if np.isfinite(ratio) else ""
+    )
     yield f"Diffusion destabilises {state_title(labels(at.state), at.value.values)}{cases}{onset}."
 
 
 def _patterns(runs: xr.Dataset) -> Iterator[str]:
     verdicts = labels(meanings(runs.verdict))
     tally = [f"{verdict} ({verdicts.count(verdict)})" for verdict in dict.fromkeys(verdicts)]
-    yield f"The run in space ends as: {verdicts[0]}." if len(verdicts) == 1 else f"The runs in space end as: {listed(tally)}."
+    yield (
+        f"The run in space ends as: {verdicts[0]}."
+        if len(verdicts) == 1
+        else f"The runs in space end as: {listed(tally)}."
+    )
     for warning in list(dict.fromkeys(filter(None, labels(runs.warning))))[:3]:
         yield f"Warning: {warning}."
     if negative := int(runs.went_negative.sum()):
@@ -171,4 +209,6 @@ def _patterns(runs: xr.Dataset) -> Iterator[str]:
 
 def paper_finding(claims: xr.Dataset) -> str:
     total, reproduced = claims.sizes["row"], int(claims.verdict.sum())
-    return f"{claims.attrs['source']}: {reproduced} of {counted(total, 'printed claim')} reproduced."
+    return (
+        f"{claims.attrs['source']}: {reproduced} of {counted(total, 'printed claim')} reproduced."
+    )

@@ -33,8 +33,15 @@ def _typeset(latex: str) -> dict[str, str]:
     """An equation as an image of outlines, which looks the same without any font installed."""
     image = io.BytesIO()
     try:
-        with mpl.rc_context({"mathtext.fontset": "stix", "svg.hashsalt": "ppmodels", "savefig.transparent": True}):
-            mathtext.math_to_image(f"${latex.replace('frac{', 'dfrac{')}$", image, FontProperties(size=14), format="svg")
+        with mpl.rc_context(
+            {"mathtext.fontset": "stix", "svg.hashsalt": "ppmodels", "savefig.transparent": True}
+        ):
+            mathtext.math_to_image(
+                f"${latex.replace('frac{', 'dfrac{')}$",
+                image,
+                FontProperties(size=14),
+                format="svg",
+            )
     except (ValueError, RecursionError):  # too deeply nested for Matplotlib: show the source
         return {"latex": latex}
     return {"latex": latex, "image": _embedded(image.getvalue(), "image/svg+xml")}
@@ -53,13 +60,18 @@ def _shown(table: pd.DataFrame) -> dict[str, Any]:
     return {
         "columns": list(map(heading, columns)),
         "numeric": [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes],
-        "rows": [list(map(cell_text, columns, row)) for row in table.head(_MOST_ROWS).itertuples(index=False)],
+        "rows": [
+            list(map(cell_text, columns, row))
+            for row in table.head(_MOST_ROWS).itertuples(index=False)
+        ],
         "count": len(table),
         "open": len(table) <= _OPEN_ROWS,
     }
 
 
-def _exhibits(results: Path, data: Sources, section: dict[str, Any], formats: list[str]) -> list[dict[str, Any]]:
+def _exhibits(
+    results: Path, data: Sources, section: dict[str, Any], formats: list[str]
+) -> list[dict[str, Any]]:
     """The section's tables and figures, in the order of its drawing jobs."""
     exhibits = []
     for item in section["exhibits"]:
@@ -84,7 +96,8 @@ def _study(results: Path, name: str, section: dict[str, Any], formats: list[str]
     data = Sources(results / name)
     model = parse_model(data["equilibria"].attrs["model"])
     scenarios = {
-        scenario: values["parameters"] | {f"{state}(0)": start for state, start in values["initial"].items()}
+        scenario: values["parameters"]
+        | {f"{state}(0)": start for state, start in values["initial"].items()}
         for scenario, values in settings_of(data["equilibria"])["scenarios"].items()
     }
     first, *_ = scenarios.values()
@@ -93,12 +106,18 @@ def _study(results: Path, name: str, section: dict[str, Any], formats: list[str]
         "title": model.title,
         "equations": list(map(_typeset, model.latex)),
         "scenarios": {
-            scenario: [f"{k} = {number(v, 10)}" for k, v in values.items() if values is first or v != first.get(k)]
+            scenario: [
+                f"{k} = {number(v, 10)}"
+                for k, v in values.items()
+                if values is first or v != first.get(k)
+            ]
             for scenario, values in scenarios.items()
         },
         "findings": study_findings(data, section["datasets"]),
         "exhibits": _exhibits(results, data, section, formats),
-        "data": {f"{each}.nc": urllib.parse.quote(f"{name}/{each}.nc") for each in section["datasets"]},
+        "data": {
+            f"{each}.nc": urllib.parse.quote(f"{name}/{each}.nc") for each in section["datasets"]
+        },
     }
 
 
@@ -121,7 +140,10 @@ def _paper(results: Path, key: str, section: dict[str, Any], formats: list[str])
 def report_page(results: Path, contents: dict[str, Any]) -> str:
     """The page for the studies and papers of the plan, and for no others in the folder."""
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("ppmodels.report", "."), autoescape=True, trim_blocks=True, lstrip_blocks=True
+        loader=jinja2.PackageLoader("ppmodels.report", "."),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
     formats = list(dict.fromkeys(contents["formats"]))
     return environment.get_template("page.html.jinja").render(

@@ -8,7 +8,6 @@ from ppmodels.files import write_text
 from ppmodels.report import tables
 from ppmodels.report.sources import Sources
 from ppmodels.report.table_files import as_csv, as_latex
-from ppmodels.study.jobs import preview_path
 from ppmodels.study.running import Task
 
 
@@ -28,7 +27,7 @@ def _draw(task: Task) -> None:
         write_text(task.results / f"{table['path']}.tex", as_latex(frame))
     for figure in task.spec["figures"]:
         drawn = save.drawer(figure["kind"])(data, **figure["options"])
-        stem, preview = task.results / figure["path"], task.results / preview_path(figure["path"])
+        stem, preview = task.results / figure["path"], task.results / figure["preview"]
         if figure["kind"] == "animation":
             save.save_animation(drawn, stem, preview)
         else:

@@ -22,7 +22,9 @@ def overview(stability_map: xr.Dataset, *names: str) -> xr.Dataset:
     chosen = stability_map[list(names)]
     strides = {dim: -(-stability_map.sizes[dim] // MOST_CELLS_SHOWN) for dim in dims}
     # NetCDF reads strided slices very slowly, so read blocks of rows whole and thin them here.
-    rows = strides[dims[0]] * max(1, 100_000 * stability_map.sizes[dims[0]] // stability_map.regime.size // strides[dims[0]])
+    rows = strides[dims[0]] * max(
+        1, 100_000 * stability_map.sizes[dims[0]] // stability_map.regime.size // strides[dims[0]]
+    )
     blocks = [
         chosen.isel({dims[0]: slice(first, first + rows)}).load().thin(strides).copy(deep=True)
         for first in range(0, stability_map.sizes[dims[0]], rows)
@@ -30,7 +32,9 @@ def overview(stability_map: xr.Dataset, *names: str) -> xr.Dataset:
     return xr.concat(blocks, dims[0]).sortby(dims)
 
 
-def described_regimes(cells: xr.Dataset, show: Callable[[str], str] = str) -> tuple[np.ndarray, list[str]]:
+def described_regimes(
+    cells: xr.Dataset, show: Callable[[str], str] = str
+) -> tuple[np.ndarray, list[str]]:
     """A code for each cell, and what each code means. `show` writes a state's name."""
     states = labels(cells.state)
     single = meanings(cells.regime).values == "one stable equilibrium"
@@ -45,5 +49,7 @@ def described_regimes(cells: xr.Dataset, show: Callable[[str], str] = str) -> tu
         if len(living) == 1 or 0 < len(living) < len(states):
             who = f"{'only ' * (len(states) > 1)}{listed(living)} persist{'s' * (len(living) == 1)}"
         other = "two or more stable equilibria" if regime == "multistable" else regime
-        names.append(f"{who} ({'focus' if focus.flat[index] else 'node'})" if single.flat[index] else other)
+        names.append(
+            f"{who} ({'focus' if focus.flat[index] else 'node'})" if single.flat[index] else other
+        )
     return codes.reshape(keys.shape), names

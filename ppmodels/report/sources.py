@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ppmodels.analysis.datasets import ABSENT, meanings
+from ppmodels.analysis.constants import ABSENT
+from ppmodels.analysis.datasets import meanings
 from ppmodels.study.store import open_result
 
 

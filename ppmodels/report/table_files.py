@@ -44,7 +44,9 @@ def cell_text(column: str, value: Any) -> str:
         return wording.number(value, 3 if is_rough else 7)
     if column == "scheme":
         return wording.scheme_title(value)
-    return wording.bifurcation_title(str(value)) if column in ("bifurcation", "type") else str(value)
+    return (
+        wording.bifurcation_title(str(value)) if column in ("bifurcation", "type") else str(value)
+    )
 
 
 def heading(column: str) -> str:
@@ -55,7 +57,8 @@ def heading(column: str) -> str:
 
 def latex_text(words: str) -> str:
     return "".join(
-        _LATEX.get(c) or (f"${name_latex(c)}$" if spelled(c) != c else c) for c in " ".join(words.split())
+        _LATEX.get(c) or (f"${name_latex(c)}$" if spelled(c) != c else c)
+        for c in " ".join(words.split())
     )
 
 
@@ -65,7 +68,9 @@ def _latex_cell(column: str, value: Any) -> str:
         return f"${number_latex(float(words))}$"
     if column in ("eigenvalues", "multipliers") and re.search(r"\d", words):
         words = re.sub(r"[0-9.]+e[-+]?[0-9]+", lambda match: number_latex(float(match[0])), words)
-        return "${}$".format(words.replace("±", r"\pm").replace(";", r";\ ").replace("∞", r"\infty "))
+        return "${}$".format(
+            words.replace("±", r"\pm").replace(";", r";\ ").replace("∞", r"\infty ")
+        )
     return latex_text(words)
 
 
@@ -79,8 +84,19 @@ def _latex_heading(column: str) -> str:
 def as_latex(table: pd.DataFrame) -> str:
     """A tabular to \\input; it needs the booktabs package."""
     columns = list(map(str, table.columns))
-    alignment = "".join("r" if pd.api.types.is_numeric_dtype(kind) else "l" for kind in table.dtypes)
-    rows = [" & ".join(map(_latex_cell, columns, row)) + r" \\" for row in table.itertuples(index=False)]
+    alignment = "".join(
+        "r" if pd.api.types.is_numeric_dtype(kind) else "l" for kind in table.dtypes
+    )
+    rows = [
+        " & ".join(map(_latex_cell, columns, row)) + r" \\" for row in table.itertuples(index=False)
+    ]
     head = " & ".join(map(_latex_heading, columns)) + r" \\"
-    lines = [rf"\begin{{tabular}}{{{alignment or 'l'}}}", r"\toprule", head, r"\midrule", *rows, r"\bottomrule"]
+    lines = [
+        rf"\begin{{tabular}}{{{alignment or 'l'}}}",
+        r"\toprule",
+        head,
+        r"\midrule",
+        *rows,
+        r"\bottomrule",
+    ]
     return "\n".join([*lines, r"\end{tabular}", ""])

@@ -9,6 +9,14 @@ from ppmodels.model.parser import next_level
 from ppmodels.schemes.scheme import CAP, PHI, Scheme
 
 
+def _fewer_signs(product: sp.Expr) -> sp.Expr:
+    """-h*(-a - b) as h*(a + b)."""
+    for factor in product.args if product.args[0] == -1 else ():
+        if factor.is_Add and any(term.could_extract_minus_sign() for term in factor.args):
+            return -product / factor * -factor
+    return product
+
+
 def explicit_map(model: Model, scheme: Scheme, cap: float, latex: bool = False) -> list[str]:
     """Equations that give the new level from the old, with intermediate values first."""
     if scheme.starter:
@@ -44,6 +52,9 @@ def explicit_map(model: Model, scheme: Scheme, cap: float, latex: bool = False) 
     for state, value in zip(model.states, step.outputs):
         if value.xreplace(shown) != next_level(state):
             equations.append((next_level(state), value.xreplace(shown)))
+    equations = [
+        (left, right.replace(lambda node: node.is_Mul, _fewer_signs)) for left, right in equations
+    ]
     if not latex:
         return [f"{left} = {right}".replace("**", "^") for left, right in equations]
     names = {sp.Symbol(name): name_latex(name) for name in taken}

@@ -28,7 +28,7 @@ def get_scheme(model: Model, name: str) -> Scheme:
         raise unknown("scheme", name, known.values())
     name = known[name.lower()]
     scheme = _derive(model.system, name, model.own_schemes.get(name))
-    if scheme.needs_non_negative_states and any(lower < 0 for lower, _ in model.bounds):
+    if not _suits(model, scheme):
         cause = f"{name} is only for states that cannot be negative"
         raise InputError(cause, "Use nsrk4, or set the lower bounds to 0.")
     return scheme
@@ -44,3 +44,13 @@ def get_schemes(model: Model, names: Iterable[str] | str | None = None) -> list[
 @lru_cache(maxsize=128)
 def _derive(system: System, name: str, written: SchemeRates | None) -> Scheme:
     return BUILDERS[name](system) if written is None else linearly_implicit(system, name, written)
+
+
+def applicable_names(model: Model) -> list[str]:
+    """Every scheme that the model can use."""
+    built_in = (name for name in BUILDERS if _suits(model, _derive(model.system, name, None)))
+    return [*built_in, *model.own_schemes]
+
+
+def _suits(model: Model, scheme: Scheme) -> bool:
+    return not scheme.needs_non_negative_states or all(lower >= 0 for lower, _ in model.bounds)

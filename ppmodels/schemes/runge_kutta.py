@@ -26,7 +26,9 @@ TABLEAUX = {
 
 
 def advanced(
-    states: Sequence[sp.Expr], weights: Sequence[sp.Rational | int], slopes: Sequence[Sequence[sp.Expr]]
+    states: Sequence[sp.Expr],
+    weights: Sequence[sp.Rational | int],
+    slopes: Sequence[Sequence[sp.Expr]],
 ) -> list[sp.Expr]:
     """The states plus PHI times a weighted sum of slopes."""
     # With the smallest weight factored out, most of the others are 1 and cost no multiplication.

@@ -5,10 +5,18 @@ from dataclasses import asdict
 import numpy as np
 import xarray as xr
 
-from ppmodels.analysis.datasets import ABSENT, code, dataset, flags, variable
+from ppmodels.analysis.constants import ABSENT
+from ppmodels.analysis.datasets import code, dataset, flags, variable
 from ppmodels.spatial import morphology as shapes
 from ppmodels.spatial.plan import Plan
-from ppmodels.spatial.simulation import MEASURES, Frame, first_frame, later_frames, make_solver, step_size
+from ppmodels.spatial.simulation import (
+    MEASURES,
+    Frame,
+    first_frame,
+    later_frames,
+    make_solver,
+    step_size,
+)
 
 VERDICTS = (
     "Turing pattern",
@@ -34,7 +42,9 @@ def _flips(plan: Plan, last: Frame, sizes: np.ndarray) -> bool:
     """Whether the fields jump back and forth from one step to the next, as no solution does."""
     solver, dt = make_solver(plan), step_size(plan, last)
     one, two = (
-        (np.abs(solver.advance(last.fields, dt, steps)[0] - last.fields).max(axis=(1, 2)) / sizes).max()
+        (
+            np.abs(solver.advance(last.fields, dt, steps)[0] - last.fields).max(axis=(1, 2)) / sizes
+        ).max()
         for steps in (1, 2)
     )
     return bool(one > shapes.FLAT and not two > one)
@@ -49,9 +59,14 @@ def _oscillates(probe: np.ndarray) -> bool:
     return bool((swings & lasting).any())
 
 
-def _verdict(plan: Plan, last: Frame, records: dict[str, np.ndarray], sizes: np.ndarray, rough: bool) -> str:
+def _verdict(
+    plan: Plan, last: Frame, records: dict[str, np.ndarray], sizes: np.ndarray, rough: bool
+) -> str:
     amplitude = (records["amplitude"] / sizes).max(axis=1)
-    visible, fading = amplitude[-1] > shapes.FLAT, amplitude[-1] < 0.95 * amplitude[len(amplitude) * 3 // 4]
+    visible, fading = (
+        amplitude[-1] > shapes.FLAT,
+        amplitude[-1] < 0.95 * amplitude[len(amplitude) * 3 // 4],
+    )
     if not plan.stable or _flips(plan, last, sizes):
         return "numerical instability"
     if not plan.resolved or (visible and rough and not fading):
@@ -72,11 +87,15 @@ def diagnosis_dataset(plan: Plan, last: Frame) -> xr.Dataset:
     power, forms, settled = np.zeros(grid.k2.shape), [ABSENT] * count, False
     verdict = "undecided" if plan.stable and not plan.space.dt else "numerical instability"
     if not blew_up:
-        sizes = np.maximum(np.abs(records["maximum"]), np.abs(records["minimum"])).max(axis=0) + 1e-300
+        sizes = (
+            np.maximum(np.abs(records["maximum"]), np.abs(records["minimum"])).max(axis=0) + 1e-300
+        )
         strongest = int((records["amplitude"][-1] / sizes).argmax())
         power = shapes.mode_power(last.fields[strongest], grid)
         with np.errstate(all="ignore"):
-            verdict = _verdict(plan, last, records, sizes, shapes.grid_scale_share(power, grid) > 0.02)
+            verdict = _verdict(
+                plan, last, records, sizes, shapes.grid_scale_share(power, grid) > 0.02
+            )
         forms = [code(shapes.MORPHOLOGIES, shapes.morphology(field)) for field in last.fields]
         drift = records["change"][-len(last.times) // 10 :].sum(axis=0)
         settled = bool((drift <= np.maximum(0.02 * records["amplitude"][-1], 1e-5 * sizes)).all())
@@ -91,11 +110,20 @@ def diagnosis_dataset(plan: Plan, last: Frame) -> xr.Dataset:
         "dx": (grid.dx, "distance between nodes"),
         "dt": (step_size(plan, last), "time step; the last, if it was adapted"),
         "dt_limit": (plan.dt_limit, "largest stable time step at the uniform state"),
-        "step_error": (last.error if plan.space.solver != "euler" else np.nan, "largest error estimate"),
-        "wavelength": (shapes.dominant_wavelength(power, grid) if has_wavelength else np.nan, "measured wavelength"),
+        "step_error": (
+            last.error if plan.space.solver != "euler" else np.nan,
+            "largest error estimate",
+        ),
+        "wavelength": (
+            shapes.dominant_wavelength(power, grid) if has_wavelength else np.nan,
+            "measured wavelength",
+        ),
         "predicted_wavelength": (plan.turing.wavelength, "wavelength of the fastest mode"),
         "growing_modes": (plan.growing_modes, "number of growing modes that fit the domain"),
-        "first_negative_time": (last.times[negative.argmax()] if negative.any() else np.nan, "first record with a negative value"),
+        "first_negative_time": (
+            last.times[negative.argmax()] if negative.any() else np.nan,
+            "first record with a negative value",
+        ),
         "warning": ("; ".join(plan.warnings()), "what the theory has against the settings"),
     }
     answers = {
@@ -110,9 +138,14 @@ def diagnosis_dataset(plan: Plan, last: Frame) -> xr.Dataset:
         "uniform_state": variable("pair state", [plan.base], "state that the start perturbs"),
         "verdict": flags("pair", [code(VERDICTS, verdict)], "verdict on the run", VERDICTS),
         "morphology": flags("pair state", [forms], "shapes in the last frame", shapes.MORPHOLOGIES),
-        "time": variable("pair frame", [last.times[:: plan.records_per_frame]], "time of the frame"),
+        "time": variable(
+            "pair frame", [last.times[:: plan.records_per_frame]], "time of the frame"
+        ),
         "record_time": variable("pair record", [last.times], "time of the record"),
-        **{key: variable("pair record state", [records[key]], text) for key, text in _RECORD_NAMES.items()},
+        **{
+            key: variable("pair record state", [records[key]], text)
+            for key, text in _RECORD_NAMES.items()
+        },
         "wavenumber": variable("pair ring", [wavenumbers], "wavenumber"),
         "spectrum": variable("pair ring", [spectrum], "share of the last frame's variance"),
         **{key: variable("pair", [value], text) for key, (value, text) in numbers.items()},

@@ -41,7 +41,9 @@ class Explicit:
                     (old, new, ring[: (depth + 1) * self.slot], self.source_rows, *strip, depth)
                     for ring, strip in zip(self.rings, self.strips)
                 )
-                pending = [pool.submit(self.sweep, *each, *self.ghosts, constants) for each in others]
+                pending = [
+                    pool.submit(self.sweep, *each, *self.ghosts, constants) for each in others
+                ]
                 self.sweep(*own, *self.ghosts, constants)
                 for future in pending:
                     future.result()

@@ -19,7 +19,9 @@ def _phi_functions(z: np.ndarray) -> list[np.ndarray]:
     small, phis = np.abs(z) < 0.5, [np.exp(z)]
     for order in (1, 2, 3):
         phis.append((phis[-1] - 1 / math.factorial(order - 1)) / np.where(small, 1, z))
-        phis[-1][small] = np.polyval([1 / math.factorial(order + k) for k in range(14, -1, -1)], z[small])
+        phis[-1][small] = np.polyval(
+            [1 / math.factorial(order + k) for k in range(14, -1, -1)], z[small]
+        )
     return phis
 
 

@@ -34,7 +34,9 @@ def dominant_wavelength(power: np.ndarray, grid: Grid) -> float:
     wavenumbers, shares = radial_spectrum(power, grid)
     k, peak = np.sqrt(grid.k2), wavenumbers[shares.argmax()]
     near = np.abs(k - peak) <= max(0.35 * peak, wavenumbers[0])
-    return 2 * math.pi / float(np.average(k[near], weights=power[near])) if power.any() else math.nan
+    return (
+        2 * math.pi / float(np.average(k[near], weights=power[near])) if power.any() else math.nan
+    )
 
 
 def grid_scale_share(power: np.ndarray, grid: Grid) -> float:

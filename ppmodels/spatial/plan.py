@@ -58,7 +58,13 @@ class Plan:
         points = find_equilibria(model).points
         analysed = [(point, theory.analyse(point, diffusion)) for point in points]
         # The run starts at a Turing-unstable point, or else at one with the most species.
-        analysed.sort(key=lambda pair: (not pair[1].unstable, -np.count_nonzero(pair[0].state), pair[0].stability != "stable"))
+        analysed.sort(
+            key=lambda pair: (
+                not pair[1].unstable,
+                -np.count_nonzero(pair[0].state),
+                pair[0].stability != "stable",
+            )
+        )
         self.base = analysed[0][0].state if points else np.array(model.start())
         self.turing = analysed[0][1] if points else theory.Turing(math.nan)
         jacobian = field_of(model.system).jacobian(self.base[:, None], parameter_values(model))[0]
@@ -79,7 +85,9 @@ class Plan:
     def dt_limit(self) -> float:
         """The largest stable step of the chosen solver, at the uniform state."""
         if self.space.solver == "euler":
-            return theory.explicit_dt_limit(self.jacobian, self.diffusion, self.grid.dx, len(self.grid.nodes))
+            return theory.explicit_dt_limit(
+                self.jacobian, self.diffusion, self.grid.dx, len(self.grid.nodes)
+            )
         return _RK4_LIMIT / self.rate if self.rate else math.inf
 
     @property
@@ -92,9 +100,7 @@ class Plan:
 
     @cached_property
     def growing_modes(self) -> int:
-        """How many non-uniform modes of the domain grow, in the continuum's theory."""
-        k2, counts = np.unique(self.grid.k2.ravel()[1:], return_counts=True)
-        return int(counts[theory.dispersion(self.jacobian, self.diffusion, k2).real > 0].sum())
+        return theory.growing_modes(self.jacobian, self.diffusion, self.grid)
 
     @property
     def records_per_frame(self) -> int:
@@ -108,7 +114,9 @@ class Plan:
         if not self.resolved:
             nodes = self.turing.wavelength / self.grid.dx
             needed = theory.NODES_PER_WAVELENGTH
-            found.append(f"dx = {self.grid.dx:g} gives {nodes:.2g} nodes per wavelength, not {needed}")
+            found.append(
+                f"dx = {self.grid.dx:g} gives {nodes:.2g} nodes per wavelength, not {needed}"
+            )
         if self.turing.unstable and not self.growing_modes:
             found.append("no growing mode fits the domain")
         return found

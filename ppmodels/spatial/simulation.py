@@ -40,7 +40,9 @@ def _measure(plan: Plan, fields: np.ndarray, before: np.ndarray) -> np.ndarray:
 
     with np.errstate(all="ignore"):
         mean = average(fields)
-        spread, change = (np.sqrt(average(d**2)) for d in (fields - mean[:, None, None], fields - before))
+        spread, change = (
+            np.sqrt(average(d**2)) for d in (fields - mean[:, None, None], fields - before)
+        )
     probe = fields[:, fields.shape[1] // 3, fields.shape[2] // 3]
     return np.array([mean, spread, fields.min(axis=(1, 2)), fields.max(axis=(1, 2)), change, probe])
 
@@ -63,8 +65,12 @@ def _fewest_substeps(plan: Plan) -> int:
 
 def first_frame(plan: Plan) -> Frame:
     space = plan.space
-    fields = initial_fields(plan.model, plan.grid, plan.base, space.start, space.amplitude, space.seed)
-    return Frame(fields, np.zeros(1), _measure(plan, fields, fields)[None], _fewest_substeps(plan), 0.0)
+    fields = initial_fields(
+        plan.model, plan.grid, plan.base, space.start, space.amplitude, space.seed
+    )
+    return Frame(
+        fields, np.zeros(1), _measure(plan, fields, fields)[None], _fewest_substeps(plan), 0.0
+    )
 
 
 def later_frames(plan: Plan, frame: Frame, threads: int = 1) -> Iterator[Frame]:

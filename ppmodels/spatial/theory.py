@@ -8,6 +8,7 @@ import numpy as np
 from ppmodels.analysis.equilibria.point import Equilibrium
 from ppmodels.analysis.multipliers import compacted, pencil_roots, second_compound
 from ppmodels.kernels.algebra import eigenvalues
+from ppmodels.spatial.grid import Grid
 
 INSTABILITIES = ("stationary", "oscillatory")
 NODES_PER_WAVELENGTH = 8  # at least, for a pattern to count as resolved
@@ -89,9 +90,11 @@ def analyse(point: Equilibrium, diffusion: np.ndarray) -> Turing:
     return Turing(ratio, kind, bands[best], k2, eigenvalue.real)
 
 
-def _peak(jacobian: np.ndarray, diffusion: np.ndarray, low: float, high: float) -> tuple[float, complex]:
+def _peak(
+    jacobian: np.ndarray, diffusion: np.ndarray, low: float, high: float
+) -> tuple[float, complex]:
     k2 = np.geomspace(low, min(high, 1e7 * low) if math.isinf(high) else high, 400)
-    for _ in range(8):
+    while True:
         growth = dispersion(jacobian, diffusion, k2)
         best = int(growth.real.argmax())
         if math.isinf(high) and k2[best] > 1e5 * low:
@@ -100,12 +103,20 @@ def _peak(jacobian: np.ndarray, diffusion: np.ndarray, low: float, high: float) 
             if len(still):
                 spectrum = np.linalg.eigvals(jacobian[still[:, None], still])
                 return math.inf, complex(spectrum[spectrum.real.argmax()])
-        peak = float(k2[best]), complex(growth[best])
-        k2 = np.geomspace(k2[max(best - 1, 0)], k2[min(best + 1, len(k2) - 1)], 41)
-    return peak
+        best = min(max(best, 1), len(k2) - 2)
+        if (ratio := k2[1] / k2[0]) < 1 + 1e-4:
+            break
+        k2 = np.geomspace(k2[best - 1], k2[best + 1], 11)
+    # The peak is so flat that comparing heights would find it to only six digits; fit a parabola.
+    left, middle, right = growth.real[best - 1 : best + 2]
+    offset = (left - right) / (2 * (left - 2 * middle + right)) if left + right < 2 * middle else 0
+    fastest = k2[best] * ratio ** np.clip(offset, -1, 1)
+    return float(fastest), complex(dispersion(jacobian, diffusion, fastest))
 
 
-def explicit_dt_limit(jacobian: np.ndarray, diffusion: np.ndarray, dx: float, dimensions: int) -> float:
+def explicit_dt_limit(
+    jacobian: np.ndarray, diffusion: np.ndarray, dx: float, dimensions: int
+) -> float:
     """The largest dt at which explicit Euler damps every grid mode that the equations damp.
 
     Beside a band of growing oscillations, Euler amplifies the barely damped ones at any dt. They
@@ -124,3 +135,11 @@ def explicit_dt_limit(jacobian: np.ndarray, diffusion: np.ndarray, dx: float, di
 def is_resolved(turing: Turing, dx: float) -> bool:
     """Whether the fastest mode, if there is one, has enough nodes per wavelength."""
     return not turing.unstable or turing.wavelength / dx >= NODES_PER_WAVELENGTH
+
+
+def growing_modes(jacobian: np.ndarray, diffusion: np.ndarray, grid: Grid) -> int:
+    """How many of the domain's non-uniform modes grow, in the continuum's theory."""
+    k2, counts = np.unique(grid.k2.ravel()[1:], return_counts=True)
+    blocks = np.array_split(k2, len(k2) // 100_000 + 1)
+    rates = np.concatenate([dispersion(jacobian, diffusion, block).real for block in blocks])
+    return int(counts[rates > 0].sum())

@@ -15,7 +15,12 @@ class Transform:
         # The FFT is slow when n - 1 has a large prime factor, as it has for n = 128 and 200.
         awkward = any(scipy.fft.next_fast_len(n - 1, real=True) != n - 1 for n in grid.nodes)
         self.matrices: list[np.ndarray] = []
-        if awkward and not grid.periodic and len(grid.nodes) == 2 and max(grid.nodes) <= _LARGEST_MATRIX:
+        if (
+            awkward
+            and not grid.periodic
+            and len(grid.nodes) == 2
+            and max(grid.nodes) <= _LARGEST_MATRIX
+        ):
             across, along = (scipy.fft.dct(np.eye(n), type=1, axis=0) for n in grid.shape)
             rows, columns = grid.shape
             self.matrices = [across, along.T.copy(), across / (4 * (rows - 1) * (columns - 1))]

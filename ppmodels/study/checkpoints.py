@@ -17,7 +17,8 @@ from ppmodels.files import atomic
 from ppmodels.spatial.diagnosis import FIELD_DIMS, FIELD_NAME, diagnosis_dataset
 from ppmodels.spatial.plan import Plan
 from ppmodels.spatial.simulation import Frame, first_frame, later_frames
-from ppmodels.study.store import storage, write_in_place
+from ppmodels.study.netcdf import storage
+from ppmodels.study.store import write_in_place
 
 logger = logging.getLogger(__name__)
 

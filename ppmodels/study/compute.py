@@ -1,6 +1,5 @@
 """What each computing job does. Imports are local, since a job needs few and each takes time."""
 
-import json
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,7 @@ from ppmodels.model.model import Model
 from ppmodels.schemes.registry import get_schemes
 from ppmodels.spatial.plan import Plan, Space
 from ppmodels.study import store
-from ppmodels.study.join import join
+from ppmodels.study.join import join_in_place
 from ppmodels.study.running import Task
 
 _SPURIOUS_STEPS = 80
@@ -35,8 +34,8 @@ def compute(task: Task) -> None:
 
         plan = Plan(models[0], np.array(spec["pair"]), _space(spec["space"]))
         run_to_file(plan, task.outputs[0], task.fingerprint, task.threads)
-    elif task.inputs:
-        _aggregate(task, models)
+    elif spec["task"] == "trajectories":
+        _join_trajectories(task, models)
     else:
         store.write(_analyse(spec, models), task.outputs[0], task.fingerprint)
 
@@ -90,20 +89,15 @@ def _analyse(spec: dict[str, Any], models: list[Model]) -> xr.Dataset:
     raise ValueError(f"unknown task {spec['task']}")
 
 
-def _aggregate(task: Task, models: list[Model]) -> None:
-    spec = task.spec
-    with store.open_result(task.inputs[0]) as first:
-        settings = json.loads(first.attrs["settings"])
-        along = [str(first.regime.dims[0])] if "axes" in spec else ["pair"] if "pairs" in spec else ["scheme", "h"]
-    settings |= {key: spec[key] for key in ("schemes", "h") if key in spec}
-    attributes = {"settings": json.dumps(settings, ensure_ascii=False), "fingerprint": task.fingerprint}
-    with atomic(task.outputs[0]) as partial:
-        join(task.inputs, along, partial, attributes)
-        if spec["task"] == "trajectories":
-            from ppmodels.analysis.trajectories import with_reference
+def _join_trajectories(task: Task, models: list[Model]) -> None:
+    from ppmodels.analysis.trajectories import with_reference
 
-            orbits = xr.load_dataset(partial, engine="netcdf4").drop_encoding()
-            store.write_in_place(with_reference(orbits, models, spec["t_end"]), partial, task.fingerprint)
+    with atomic(task.outputs[0]) as partial:
+        join_in_place(task, partial)
+        orbits = xr.load_dataset(partial, engine="netcdf4").drop_encoding()
+        store.write_in_place(
+            with_reference(orbits, models, task.spec["t_end"]), partial, task.fingerprint
+        )
 
 
 def _recompute_paper(task: Task, model: Model) -> None:
@@ -113,6 +107,9 @@ def _recompute_paper(task: Task, model: Model) -> None:
 
     paper = Paper.model_validate(task.spec["paper"] | {"model": ""})
     exhibits = (*paper.figures.values(), *paper.tables.values())
-    datasets = [claims_dataset(model, paper), *(d for each in exhibits for d in exhibit_datasets(model, each))]
+    datasets = [
+        claims_dataset(model, paper),
+        *(d for each in exhibits for d in exhibit_datasets(model, each)),
+    ]
     for dataset, path in zip(datasets, task.outputs, strict=True):
         store.write(dataset, path, task.fingerprint)

@@ -39,7 +39,9 @@ class Range(Section):
             largest = max(abs(self.start), abs(self.to), 1e-280)
             decimals = 13 - math.floor(math.log10(largest))
             shares = np.linspace(0, 1, self.points)
-            inner = (np.round((1 - shares) * self.start + shares * self.to, decimals) + 0.0).tolist()
+            inner = (
+                np.round((1 - shares) * self.start + shares * self.to, decimals) + 0.0
+            ).tolist()
         return [self.start, *inner[1:-1], self.to][: self.points]
 
 
@@ -59,9 +61,13 @@ def to_grid(given: Any) -> list[float]:
 def step_sizes(values: list[float]) -> list[float]:
     """The grid, if it can be one of step sizes."""
     if min(values) <= 0:
-        raise InputError(f"the step size {min(values):g} is not above zero", "Give positive values.")
+        raise InputError(
+            f"the step size {min(values):g} is not above zero", "Give positive values."
+        )
     if len(values) > MAX_STEP_SIZES:
-        raise InputError(f"there are {len(values):,} step sizes", f"Give at most {MAX_STEP_SIZES:,}.")
+        raise InputError(
+            f"there are {len(values):,} step sizes", f"Give at most {MAX_STEP_SIZES:,}."
+        )
     return values
 
 

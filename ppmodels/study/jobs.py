@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from ppmodels import __version__
 from ppmodels.model.model import Model
+from ppmodels.version import __version__
 
 BASE_MEMORY_MB = 600  # the interpreter, the libraries and one compilation
 
@@ -98,7 +98,7 @@ def drawing_job(
     spec = {
         "task": "draw",
         "style": style.model_dump(),
-        "figures": [vars(figure) for figure in figures],
+        "figures": [vars(figure) | {"preview": preview_path(figure.path)} for figure in figures],
         "tables": [vars(table) for table in tables],
     }
     files = [f"{table.path}.{suffix}" for table in tables for suffix in ("csv", "tex")]

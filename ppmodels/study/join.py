@@ -1,6 +1,7 @@
 """Joining parts into one NetCDF file, a slab at a time, so that memory does not grow with it."""
 
 import itertools
+import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -9,14 +10,18 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from ppmodels.analysis.datasets import ABSENT
+from ppmodels.analysis.constants import ABSENT
 from ppmodels.errors import InputError
-from ppmodels.study.store import storage
+from ppmodels.files import atomic
+from ppmodels.study.netcdf import storage
+from ppmodels.study.running import Task
 
 _SLAB_VALUES = 2**21
 
 
-def _layout(parts: Sequence[Path], along: Sequence[str]) -> tuple[dict[str, int], list[dict[str, int]]]:
+def _layout(
+    parts: Sequence[Path], along: Sequence[str]
+) -> tuple[dict[str, int], list[dict[str, int]]]:
     """The sizes of the whole, and each part's offsets. Parts follow their labels, or else each other."""
     sizes: dict[str, int] = {}
     positions: dict[str, dict[Any, int]] = {dim: {} for dim in along}
@@ -37,7 +42,10 @@ def _layout(parts: Sequence[Path], along: Sequence[str]) -> tuple[dict[str, int]
 
 def _slabs(shape: tuple[int, ...]) -> Iterator[tuple[slice, ...]]:
     steps = [max(1, _SLAB_VALUES // math.prod(shape[axis + 1 :])) for axis in range(len(shape))]
-    cuts = ([slice(i, min(i + step, size)) for i in range(0, size, step)] for size, step in zip(shape, steps))
+    cuts = (
+        [slice(i, min(i + step, size)) for i in range(0, size, step)]
+        for size, step in zip(shape, steps)
+    )
     return itertools.product(*cuts)
 
 
@@ -47,7 +55,9 @@ def _copy(source: Any, target: Any, offset: Mapping[str, int]) -> None:
         shifts = [offset.get(dim, 0) for dim in source.dimensions]
         values = source[slab]
         place = [slice(cut.start + shift, cut.stop + shift) for cut, shift in zip(slab, shifts)]
-        if np.dtype(source.dtype).kind == "i":  # integers have no fill value, so that they stay integers
+        if (
+            np.dtype(source.dtype).kind == "i"
+        ):  # integers have no fill value, so that they stay integers
             missing = [
                 0 if dim in offset or cut.stop < own else whole - own
                 for dim, cut, own, whole in zip(source.dimensions, slab, source.shape, target.shape)
@@ -57,8 +67,22 @@ def _copy(source: Any, target: Any, offset: Mapping[str, int]) -> None:
         target[tuple(place)] = values
 
 
-def join(parts: Sequence[Path], along: Sequence[str], path: Path, attributes: Mapping[str, Any]) -> None:
-    """Write the parts as one dataset, with the first part's attributes updated by `attributes`."""
+def join(task: Task) -> None:
+    """Write a task's parts as its dataset."""
+    with atomic(task.outputs[0]) as partial:
+        join_in_place(task, partial)
+
+
+def join_in_place(task: Task, path: Path) -> None:
+    """Join to a path that is already private."""
+    parts, spec = task.inputs, task.spec
+    with netCDF4.Dataset(parts[0]) as first:
+        along = spec.get("along") or first["regime"].dimensions[:1]  # a map is cut into rows
+        settings = json.loads(first.settings) | {k: spec[k] for k in ("schemes", "h") if k in spec}
+    attributes = {
+        "settings": json.dumps(settings, ensure_ascii=False),
+        "fingerprint": task.fingerprint,
+    }
     sizes, offsets = _layout(parts, along)
     with netCDF4.Dataset(path, "w") as whole:
         for name, size in sizes.items():
@@ -67,7 +91,7 @@ def join(parts: Sequence[Path], along: Sequence[str], path: Path, attributes: Ma
             with netCDF4.Dataset(file) as part:
                 part.set_auto_mask(False)
                 if number == 0:
-                    whole.setncatts(part.__dict__ | dict(attributes))
+                    whole.setncatts(part.__dict__ | attributes)
                 for name, source in part.variables.items():
                     if number == 0:
                         _create(whole, name, source)
@@ -84,7 +108,11 @@ def _create(whole: Any, name: str, source: Any) -> None:
     shape = tuple(len(whole.dimensions[dim]) for dim in source.dimensions)
     options = storage(shape, source.dtype is not str)
     created = whole.createVariable(
-        name, source.dtype, source.dimensions, fill_value=described.pop("_FillValue", None), **options
+        name,
+        source.dtype,
+        source.dimensions,
+        fill_value=described.pop("_FillValue", None),
+        **options,
     )
     created.setncatts(described)
     created.set_var_chunk_cache(size=8 * _SLAB_VALUES)

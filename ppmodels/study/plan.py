@@ -8,7 +8,7 @@ from ppmodels.errors import InputError, quoted, unknown
 from ppmodels.reading.document import Document, parse_yaml
 from ppmodels.reading.schema import validate
 from ppmodels.reading.text import read_text
-from ppmodels.study.jobs import Job, file_labels, fingerprint, preview_path
+from ppmodels.study.jobs import Job, file_labels, fingerprint
 from ppmodels.study.published.plan import paper_jobs
 from ppmodels.study.schema import Config
 from ppmodels.study.stages import StudyJobs
@@ -19,12 +19,23 @@ DEFAULT_CONFIG = "config/config.yaml"
 def _paper_files(config: Config, document: Document) -> Iterator[Path]:
     for index, entry in enumerate(config.published):
         places = (Path(entry), Path(document.name).parent / entry)
-        path = next((place for place in places if "\0" not in entry and len(entry) < 250 and place.exists()), None)
+        path = next(
+            (
+                place
+                for place in places
+                if "\0" not in entry and len(entry) < 250 and place.exists()
+            ),
+            None,
+        )
         if path is None:
             where = document.where("published", index)
-            raise InputError(f"there is no file or folder {quoted(entry)}", "Check the path.", where)
+            raise InputError(
+                f"there is no file or folder {quoted(entry)}", "Check the path.", where
+            )
         if path.is_dir():
-            yield from sorted(f for f in path.glob("[!.]*") if f.suffix.lower() in (".yaml", ".yml"))
+            yield from sorted(
+                f for f in path.glob("[!.]*") if f.suffix.lower() in (".yaml", ".yml")
+            )
         else:
             yield path
 
@@ -41,12 +52,19 @@ class Plan:
             remedy = "Add one: studies: {mine: {model: models/mine.yaml}}."
             raise InputError("there is no study", remedy, document.where("studies"))
         self.results = Path(config.results).as_posix()
-        studies = [StudyJobs(name, study, config.figures, document) for name, study in config.studies.items()]
+        studies = [
+            StudyJobs(name, study, config.figures, document)
+            for name, study in config.studies.items()
+        ]
         files = list(dict.fromkeys(_paper_files(config, document)))
         if len({file.stem for file in files}) < len(files):
-            raise InputError("two files of claims have one name", "Rename one.", document.where("published"))
+            raise InputError(
+                "two files of claims have one name", "Rename one.", document.where("published")
+            )
         keys = file_labels(file.stem for file in files)
-        papers = {keys[file.stem]: paper_jobs(keys[file.stem], file, config.figures) for file in files}
+        papers = {
+            keys[file.stem]: paper_jobs(keys[file.stem], file, config.figures) for file in files
+        }
 
         self.papers = [data for data, _ in papers.values()]
         self.drawings = [job for study in studies for job in study.drawings]
@@ -55,12 +73,18 @@ class Plan:
         contents = {
             "task": "report",
             "formats": config.figures.formats,
-            "studies": {s.name: _section(s.drawings) | {"datasets": list(s.datasets)} for s in studies},
+            "studies": {
+                s.name: _section(s.drawings) | {"datasets": list(s.datasets)} for s in studies
+            },
             "papers": {key: _section(drawings) for key, (_, drawings) in papers.items()},
         }
         summaries = ["summary.csv", *["published.csv"] * bool(papers)]
         spec = {"task": "summary", "studies": list(config.studies), "papers": list(papers)}
-        summarised = [job for job in datasets if job.spec["task"] in ("consistency", "comparison", "equilibria")]
+        summarised = [
+            job
+            for job in datasets
+            if job.spec["task"] in ("consistency", "comparison", "equilibria")
+        ]
         self.summary = Job("summary", spec, (*summarised, *self.papers), files=tuple(summaries))
         everything = (*datasets, *self.papers, *self.drawings, self.summary)
         self.report = Job("report", contents, everything, megabytes=300, files=("report.html",))
@@ -92,11 +116,9 @@ class Plan:
 
 
 def _section(drawings: list[Job]) -> dict[str, Any]:
-    exhibits = []
-    for job in drawings:
-        exhibits += [vars(table) for table in job.tables]
-        exhibits += [vars(figure) | {"preview": preview_path(figure.path)} for figure in job.figures]
-    return {"exhibits": exhibits}
+    return {
+        "exhibits": [each for job in drawings for each in job.spec["tables"] + job.spec["figures"]]
+    }
 
 
 def plan_from_arguments(configfiles: list[Any], overrides: Mapping[str, Any]) -> Plan:
@@ -105,6 +127,8 @@ def plan_from_arguments(configfiles: list[Any], overrides: Mapping[str, Any]) ->
         if key not in ("file", "results"):
             raise unknown("key", str(key), ("file", "results")).at("--config")
     if len(configfiles) > 1:
-        raise InputError("there are several config files", "Put the studies in one.", "--configfile")
+        raise InputError(
+            "there are several config files", "Put the studies in one.", "--configfile"
+        )
     path = overrides.get("file") or (configfiles[0] if configfiles else DEFAULT_CONFIG)
     return Plan(str(path), str(overrides["results"]) if "results" in overrides else None)

@@ -1,5 +1,6 @@
 """The frame around a running job: its threads, its log, and a plain word if it fails."""
 
+import gc
 import json
 import logging
 import os
@@ -34,6 +35,7 @@ class Task:
 def running(snakemake: Any) -> Iterator[Task]:
     """Set up a script's job. Import NumPy only inside the block, after the threads are set."""
     os.environ.update({f"{name}_NUM_THREADS": "1" for name in _THREAD_VARIABLES})
+    gc.set_threshold(100_000)  # imports and Matplotlib make many objects, and little garbage
     logger, terminal = logging.getLogger("ppmodels"), logging.StreamHandler()
     terminal.setLevel(logging.WARNING)
     terminal.setFormatter(logging.Formatter("ppmodels: warning: %(message)s"))
@@ -44,16 +46,24 @@ def running(snakemake: Any) -> Iterator[Task]:
     sources = {results / path: expected for path, expected in payload["sources"].items()}
     outputs = [Path(path) for path in snakemake.output]
     try:
-        from ppmodels.study.store import verify
+        from ppmodels.study.netcdf import verify
 
         verify(sources)
-        yield Task(payload["spec"], payload["fingerprint"], results, list(sources), outputs, snakemake.threads)
+        yield Task(
+            payload["spec"],
+            payload["fingerprint"],
+            results,
+            list(sources),
+            outputs,
+            snakemake.threads,
+        )
         logger.info("done")
     except Exception as error:
         cause = f"{outputs[0]}: {_explain(error, results)}"
         logger.info("", exc_info=True)
         logger.info("%s%s", FAILURE, cause)
         sys.exit(f"ppmodels: {cause}")
+    gc.freeze()  # or Python spends half a second sweeping the libraries on its way out
 
 
 def _explain(error: Exception, results: Path) -> str:
@@ -63,12 +73,20 @@ def _explain(error: Exception, results: Path) -> str:
         return "out of memory. Give the job more, or make the study smaller."
     if isinstance(error, OSError) or "NetCDF" in str(error):
         free = shutil.disk_usage(results).free
-        state = f"The disk is full ({free // 1024} KiB free)" if free < _NEARLY_FULL else "A full disk or quota is the usual cause"
+        state = (
+            f"The disk is full ({free // 1024} KiB free)"
+            if free < _NEARLY_FULL
+            else "A full disk or quota is the usual cause"
+        )
         return f"a file could not be written or read ({error}). {state}: free some space and run again."
     return f"{type(error).__name__}: {error}. This is a fault in ppmodels; the log has the details."
 
 
 def recent_failures(logs: Path, since: float) -> list[str]:
     """The causes that jobs have logged since a time. On a cluster, nothing else shows them."""
-    texts = (log.read_text("utf-8", "replace") for log in sorted(logs.rglob("*.log")) if log.stat().st_mtime >= since)
+    texts = (
+        log.read_text("utf-8", "replace")
+        for log in sorted(logs.rglob("*.log"))
+        if log.stat().st_mtime >= since
+    )
     return [text.partition(FAILURE)[2].strip() for text in texts if FAILURE in text]

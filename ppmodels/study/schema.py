@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from ppmodels.analysis import defaults
+from ppmodels.analysis import constants
 from ppmodels.errors import InputError, quoted
 from ppmodels.model.numbers import Count, Interval, Number, Positive
 from ppmodels.model.tokens import as_name
@@ -21,7 +21,9 @@ _RESERVED_NAMES = r"logs|parts|published|(report|summary|published)\..*|con|nul|
 
 def _safe_name(name: str) -> str:
     if not re.fullmatch(r"\w([\w.-]{0,78}\w)?", name):
-        remedy = "Use up to 80 letters, digits, _ . and -, starting and ending with a letter or digit."
+        remedy = (
+            "Use up to 80 letters, digits, _ . and -, starting and ending with a letter or digit."
+        )
         raise InputError(f"{quoted(name)} is not a safe name for a folder or file", remedy)
     return name
 
@@ -36,7 +38,9 @@ def _distinct_names(entries: dict[str, Any]) -> dict[str, Any]:
     seen: dict[str, str] = {}
     for name in entries:
         if seen.setdefault(name.casefold(), name) != name:
-            cause = f"{quoted(name)} and {quoted(seen[name.casefold()])} are one file on many systems"
+            cause = (
+                f"{quoted(name)} and {quoted(seen[name.casefold()])} are one file on many systems"
+            )
             raise InputError(cause, "Rename one of them.")
     return entries
 
@@ -54,7 +58,9 @@ def _switch(given: Any) -> Any:
 
 def _plain_folder(path: str) -> str:
     if not path.strip() or not path.isprintable() or set(path) & set("{}"):
-        raise InputError(f"{quoted(path)} cannot be the results folder", "Use a path without braces.")
+        raise InputError(
+            f"{quoted(path)} cannot be the results folder", "Use a path without braces."
+        )
     return path
 
 
@@ -71,13 +77,14 @@ Keyword = BeforeValidator(lower_case)
 
 class Orbits(Section):
     h: StepSizes | None = None
-    iterations: Annotated[Count, Field(ge=1000, le=10**8)] = defaults.ITERATIONS
+    start: Values = {}
+    iterations: Annotated[Count, Field(ge=1000, le=10**8)] = constants.ITERATIONS
     schemes: Names | None = None
 
 
 class Basins(Section):
     h: Annotated[StepSizes, Field(max_length=20)] | None = None
-    points: Annotated[Count, Field(ge=2, le=2000)] = defaults.BASIN_POINTS
+    points: Annotated[Count, Field(ge=2, le=2000)] = constants.BASIN_POINTS
     window: Annotated[dict[Name, Interval], Field(max_length=2)] = {}
     schemes: Names | None = None
 
@@ -146,8 +153,8 @@ class Study(Section):
     h: StepSizes | None = None
     t_end: Positive | None = None
     chunk: Annotated[Count, Field(ge=1)] = 64
-    samples: Annotated[Count, Field(ge=2, le=100_001)] = defaults.SAMPLES
-    tolerance: Positive = defaults.TOLERANCE
+    samples: Annotated[Count, Field(ge=2, le=100_001)] = constants.SAMPLES
+    tolerance: Positive = constants.TOLERANCE
     orbits: Annotated[Orbits | None, BeforeValidator(_switch)] = None
     basins: Annotated[Basins | None, BeforeValidator(_switch)] = None
     maps: Annotated[dict[SafeName, Map], DistinctNames] = {}
@@ -170,5 +177,3 @@ class Config(Section):
     published: Annotated[list[str], AsList] = []
     figures: Style = Style()
     results: Annotated[str, AfterValidator(_plain_folder)] = "results"
-
-

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ppmodels.analysis import defaults
+from ppmodels.analysis import constants
 from ppmodels.errors import InputError, unknown
 from ppmodels.model.functions import Call
 from ppmodels.model.load import load_model, locate
@@ -51,7 +51,9 @@ class StudyJobs:
         with self.at("set"):
             model.at(None, study.set)
         with self.at("scenarios"):
-            self.models = [model.at(s, study.set) for s in dict.fromkeys(study.scenarios or model.scenarios)]
+            self.models = [
+                model.at(s, study.set) for s in dict.fromkeys(study.scenarios or model.scenarios)
+            ]
         self.model, self.size = self.models[0], len(model.states)
         known = {each.scenario: each for each in self.models}
         for scenario in study.featured or ():
@@ -59,7 +61,7 @@ class StudyJobs:
                 raise unknown("scenario of this study", scenario, known).at(self.where("featured"))
         self.featured = [known[s] for s in dict.fromkeys(study.featured or list(known)[:_FEATURED])]
         self.schemes = self.scheme_names(study.schemes)
-        self.h = study.h or list(defaults.STEP_SIZES)
+        self.h = study.h or list(constants.STEP_SIZES)
         self.plan_schemes()
         self.plan_long_term()
         for map_name, settings in study.maps.items():
@@ -75,7 +77,9 @@ class StudyJobs:
 
     def limit(self, count: float, most: int, what: str, *keys: str) -> None:
         if count > most:
-            raise InputError(f"this comes to {count:,} {what}", f"Keep to {most:,}.", self.where(*keys))
+            raise InputError(
+                f"this comes to {count:,} {what}", f"Keep to {most:,}.", self.where(*keys)
+            )
 
     def scheme_names(self, chosen: list[str] | None, *section: str) -> list[str]:
         with self.at(*section, "schemes"):
@@ -89,7 +93,9 @@ class StudyJobs:
     def spec(self, task: str, models: list[Model], **settings: Any) -> dict[str, Any]:
         return {"task": task, **about(models, self.study.set), **settings}
 
-    def add(self, dataset: str, spec: dict[str, Any], parts: Sequence[Job] = (), **needs: Any) -> None:
+    def add(
+        self, dataset: str, spec: dict[str, Any], parts: Sequence[Job] = (), **needs: Any
+    ) -> None:
         self.datasets[dataset] = Job(f"{self.name}/{dataset}", spec, tuple(parts), **needs)
 
     def figure(self, kind: str, file: str = "", **options: Any) -> Drawing:
@@ -106,9 +112,13 @@ class StudyJobs:
             for kind in kinds
         ]
 
-    def draw(self, group: str, sources: list[str], figures: list[Drawing], tables: list[Drawing]) -> None:
+    def draw(
+        self, group: str, sources: list[str], figures: list[Drawing], tables: list[Drawing]
+    ) -> None:
         inputs = [self.datasets[source] for source in sources if source in self.datasets]
-        self.drawings.append(drawing_job(f"{self.name}/{group}", inputs, figures, tables, self.style))
+        self.drawings.append(
+            drawing_job(f"{self.name}/{group}", inputs, figures, tables, self.style)
+        )
 
     def plan_schemes(self) -> None:
         study, models, schemes = self.study, self.models, self.schemes
@@ -116,17 +126,26 @@ class StudyJobs:
         self.limit(cases, MAX_CASES, "scenarios × schemes × step sizes", "h")
         self.add("equilibria", self.spec("equilibria", models), seconds=len(models) * self.size)
         spec = self.spec("consistency", models, schemes=schemes, h=self.h)
-        self.add("consistency", spec, seconds=len(models) + cases / 1000, megabytes=cases * self.size / 300)
+        self.add(
+            "consistency",
+            spec,
+            seconds=len(models) + cases / 1000,
+            megabytes=cases * self.size / 300,
+        )
         figures = [self.figure("stability_map"), *self.for_featured("spectral_radius")]
         tables = [self.table("equilibria"), self.table("critical_steps")]
         if study.t_end:
             self.plan_trajectories(study.t_end, cases)
-            spec = self.spec("comparison", models, schemes=schemes, t_end=study.t_end, tolerance=study.tolerance)
+            spec = self.spec(
+                "comparison", self.featured, schemes=schemes, t_end=study.t_end, tolerance=study.tolerance
+            )
             self.add("comparison", spec, seconds=len(models) * len(schemes) * self.size / 4)
             portrait = ["phase_portrait"] * (self.size > 1)
             figures += self.for_featured("comparison", "time_series", *portrait, "accuracy")
             tables += [self.table("comparison"), self.table("trajectories")]
-        self.draw("schemes", ["equilibria", "consistency", "trajectories", "comparison"], figures, tables)
+        self.draw(
+            "schemes", ["equilibria", "consistency", "trajectories", "comparison"], figures, tables
+        )
 
     def plan_trajectories(self, t_end: float, cases: int) -> None:
         self.need_starts(self.models, "t_end")
@@ -148,18 +167,42 @@ class StudyJobs:
             for scheme, label in file_labels(self.schemes).items()
             for h in (self.h[first : first + chunk] for first in range(0, len(self.h), chunk))
         ]
-        spec = self.spec("trajectories", self.models, schemes=self.schemes, h=self.h, **common)
+        spec = self.spec(
+            "trajectories",
+            self.models,
+            along=["scheme", "h"],
+            schemes=self.schemes,
+            h=self.h,
+            **common,
+        )
         values = samples * cases * self.size
-        self.add("trajectories", spec, parts, seconds=len(self.models) + values * 1e-6, megabytes=values * 6e-5)
+        self.add(
+            "trajectories",
+            spec,
+            parts,
+            seconds=len(self.models) + values * 1e-6,
+            megabytes=values * 6e-5,
+        )
 
     def plan_long_term(self) -> None:
         models, figures, tables = self.featured, [], []
         if orbits := self.study.orbits:
-            self.need_starts(models, "orbits")
+            with self.at("orbits", "start"):
+                for name in orbits.start:
+                    if name not in self.model.states:
+                        raise unknown("state", name, self.model.states)
+                self.need_starts([model.at(None, orbits.start) for model in models], "orbits")
             schemes = self.scheme_names(orbits.schemes, "orbits")
             count = len(models) * len(schemes) * (len(orbits.h) if orbits.h else 500)
             self.limit(count * 128 * self.size, 10 * MAX_STORED_VALUES, "stored values", "orbits")
-            spec = self.spec("orbit_diagram", models, schemes=schemes, h=orbits.h, iterations=orbits.iterations)
+            spec = self.spec(
+                "orbit_diagram",
+                models,
+                schemes=schemes,
+                h=orbits.h,
+                iterations=orbits.iterations,
+                set=self.study.set | orbits.start,
+            )
             seconds = 5 * len(schemes) + count * orbits.iterations * 2e-8 * self.size
             self.add("orbits", spec, seconds=seconds, megabytes=count * self.size * 0.01)
             spec = self.spec("spurious", models, schemes=schemes, h=thinned(self.h, 100))
@@ -170,12 +213,18 @@ class StudyJobs:
             self.need_starts(models if self.size > 2 else [], "basins")
             for state in basins.window:
                 if state not in self.model.states:
-                    raise unknown("state", state, self.model.states).at(self.where("basins", "window"))
+                    raise unknown("state", state, self.model.states).at(
+                        self.where("basins", "window")
+                    )
             schemes, h = self.scheme_names(basins.schemes, "basins"), basins.h or thinned(self.h, 3)
             starts = len(models) * (len(schemes) * len(h) + 4) * basins.points ** min(self.size, 2)
             self.limit(starts, 50 * MAX_STORED_VALUES, "starts", "basins")
-            spec = self.spec("basins", models, schemes=schemes, h=h, points=basins.points, window=basins.window)
-            self.add("basins", spec, seconds=starts * 2e-5 * self.size, megabytes=100 + starts * 2e-5)
+            spec = self.spec(
+                "basins", models, schemes=schemes, h=h, points=basins.points, window=basins.window
+            )
+            self.add(
+                "basins", spec, seconds=starts * 2e-5 * self.size, megabytes=100 + starts * 2e-5
+            )
             figures += self.for_featured("basins")
             tables.append(self.table("basins"))
         if figures:
@@ -192,11 +241,22 @@ class StudyJobs:
             if parameter not in self.model.parameters:
                 where = self.where("maps", name, "parameters", parameter)
                 raise unknown("parameter", parameter, self.model.parameters).at(where)
-        schemes, cells = self.scheme_names(settings.schemes, "maps", name), math.prod(map(len, axes.values()))
+        schemes, cells = (
+            self.scheme_names(settings.schemes, "maps", name),
+            math.prod(map(len, axes.values())),
+        )
         self.limit(cells, MAX_CELLS, "cells", "maps", name, "parameters")
-        self.limit(cells * len(schemes) * len(h), 100 * MAX_CELLS, "cells × schemes × step sizes", "maps", name)
+        self.limit(
+            cells * len(schemes) * len(h),
+            100 * MAX_CELLS,
+            "cells × schemes × step sizes",
+            "maps",
+            name,
+        )
         system = self.model.system
-        is_rational = not any(c.has(*system.states) for rate in system.rates for c in rate.atoms(Call))
+        is_rational = not any(
+            c.has(*system.states) for rate in system.rates for c in rate.atoms(Call)
+        )
         weight = max(1, self.size / 3) ** 3
         seconds_per_cell = weight * (1e-5 * (1 + len(schemes)) + (0 if is_rational else 1e-3))
         bytes_per_cell = 700 * weight + 3 * len(schemes) * len(h)
@@ -209,7 +269,9 @@ class StudyJobs:
             part(
                 f"{self.name}/parts/maps",
                 f"{name}-{row // rows}",
-                self.spec("map", [self.model], axes=axes | {first: values[row : row + rows]}, **common),
+                self.spec(
+                    "map", [self.model], axes=axes | {first: values[row : row + rows]}, **common
+                ),
                 seconds=min(rows, len(values)) * columns * seconds_per_cell,
                 megabytes=min(rows, len(values)) * columns * bytes_per_cell / 1e6,
             )
@@ -222,20 +284,28 @@ class StudyJobs:
         tables = []
         if len(axes) == 1 and len(values) > 1:
             span = [first, min(values), max(values)]
-            self.add(f"branches/{name}", self.spec("scan", [self.model], set=common["set"], span=span), seconds=30 * weight)
+            self.add(
+                f"branches/{name}",
+                self.spec("scan", [self.model], set=common["set"], span=span),
+                seconds=30 * weight,
+            )
             figures.append(self.figure("bifurcations", f"{name}_bifurcations", name=name))
             tables.append(self.table("bifurcations", f"{name}_bifurcations", name=name))
         self.draw(f"map_{name}", [f"maps/{name}", f"branches/{name}"], figures, tables)
 
     def plan_space(self) -> None:
         study, space = self.study, self.study.space
-        self.limit(math.prod(map(len, study.diffusion.values())), MAX_PAIRS, "diffusion pairs", "diffusion")
+        self.limit(
+            math.prod(map(len, study.diffusion.values())), MAX_PAIRS, "diffusion pairs", "diffusion"
+        )
         with self.at("diffusion" if study.diffusion else "space" if space else "turing"):
             pairs = diffusion_pairs(self.model, study.diffusion)
         region = study.turing.region if study.turing else None
         for axis in region or ():
             if axis not in (known := (*self.model.parameters, *self.model.states)):
-                raise unknown("parameter or state", axis, known).at(self.where("turing", "region", axis))
+                raise unknown("parameter or state", axis, known).at(
+                    self.where("turing", "region", axis)
+                )
         cells = math.prod(map(len, (region or {}).values()))
         self.limit(cells, MAX_STORED_VALUES, "cells", "turing", "region")
         settings = asdict(space.space()) if space else None
@@ -250,7 +320,9 @@ class StudyJobs:
             if space.solver == "euler":
                 seconds = values * 1e-9 * (space.t_end / space.dt if space.dt else 1e6)
             else:
-                seconds = values * 3e-7 * (space.t_end / space.dt if space.dt else max(2000, space.t_end))
+                seconds = (
+                    values * 3e-7 * (space.t_end / space.dt if space.dt else max(2000, space.t_end))
+                )
             parts = [
                 part(
                     f"{self.name}/parts/patterns",
@@ -262,8 +334,14 @@ class StudyJobs:
                 )
                 for pair in pairs
             ]
-            spec = self.spec("join", [self.model], pairs=pairs, space=settings)
-            self.add("patterns", spec, parts, seconds=len(pairs) * values * space.frames * 2e-7, megabytes=200)
+            spec = self.spec("join", [self.model], along=["pair"], pairs=pairs, space=settings)
+            self.add(
+                "patterns",
+                spec,
+                parts,
+                seconds=len(pairs) * values * space.frames * 2e-7,
+                megabytes=200,
+            )
             figures += [self.figure("patterns"), self.figure("pattern_growth")]
             figures += [self.figure("animation")] * space.animation
             tables.append(self.table("patterns"))

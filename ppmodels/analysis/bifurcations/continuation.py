@@ -19,13 +19,20 @@ class Curve:
     """The equilibria within one face of the orthant, as the parameter varies."""
 
     def __init__(
-        self, model: Model, parameter: str, span: tuple[float, float], free: np.ndarray, sizes: np.ndarray
+        self,
+        model: Model,
+        parameter: str,
+        span: tuple[float, float],
+        free: np.ndarray,
+        sizes: np.ndarray,
     ) -> None:
         self.model, self.span, self.free, self.sizes = model, span, free, sizes
         self.field, self.slot = field_of(model.system), list(model.parameters).index(parameter)
         system = model.system
         by_parameter = [rate.diff(sp.Symbol(parameter)) for rate in system.rates]
-        self._evaluate = as_function(self.field.program([*system.rates, *by_parameter, *system.jacobian]))
+        self._evaluate = as_function(
+            self.field.program([*system.rates, *by_parameter, *system.jacobian])
+        )
         self._values = np.array(parameter_values(model))
         self.unknowns = np.append(free, len(model.states))
 
@@ -37,11 +44,15 @@ class Curve:
     def scales(self, point: np.ndarray) -> np.ndarray:
         """What counts as a large change here. Wide ranges are followed finely near zero."""
         width = self.span[1] - self.span[0]
-        return np.append(np.abs(point[:-1]) + self.sizes, min(width / 6, 2 * abs(point[-1]) + 1e-4 * width))
+        return np.append(
+            np.abs(point[:-1]) + self.sizes, min(width / 6, 2 * abs(point[-1]) + 1e-4 * width)
+        )
 
     def _linearise(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         size = len(point) - 1
-        table = np.array(self._evaluate(*point[:-1], *self.values_at(point))).reshape(size + 2, size)
+        table = np.array(self._evaluate(*point[:-1], *self.values_at(point))).reshape(
+            size + 2, size
+        )
         return table[0], np.column_stack([table[2:], table[1]])
 
     def eigenvalues(self, point: np.ndarray) -> np.ndarray:
@@ -78,7 +89,9 @@ class Curve:
         """The direction of the curve, of unit length in the local metric and on previous's side."""
         scales, direction = self.scales(point), np.zeros(len(point))
         try:
-            unit = np.linalg.solve(self._bordered(point, previous, scales)[0], np.eye(len(self.unknowns))[-1])
+            unit = np.linalg.solve(
+                self._bordered(point, previous, scales)[0], np.eye(len(self.unknowns))[-1]
+            )
         except np.linalg.LinAlgError:
             return None
         direction[self.unknowns] = unit / np.linalg.norm(unit)
@@ -103,7 +116,11 @@ class Curve:
             guess, scales = path[-1] + stride * direction, self.scales(path[-1])
             point = self.correct(guess, direction)
             onward = None if point is None else self.tangent(point, direction)
-            if point is None or onward is None or not _is_smooth(point - guess, direction, onward, stride, scales):
+            if (
+                point is None
+                or onward is None
+                or not _is_smooth(point - guess, direction, onward, stride, scales)
+            ):
                 stride /= 2
                 continue
             path.append(point)
@@ -153,9 +170,13 @@ def trace_branches(model: Model, parameter: str, grid: np.ndarray, cells: Cells)
         if (face := tuple(free.tolist())) not in curves:
             curves[face] = Curve(model, parameter, span, free, sizes)
         forward, ending = curves[face].trace(seed, +1)
-        backward, beginning = ([seed], ending) if ending == "closed" else curves[face].trace(seed, -1)
+        backward, beginning = (
+            ([seed], ending) if ending == "closed" else curves[face].trace(seed, -1)
+        )
         path = np.array([*backward[:0:-1], *forward]).reshape(-1, size + 1)
-        stalls = [end for end, why in ((path[0], beginning), (path[-1], ending)) if why == "stalled"]
+        stalls = [
+            end for end, why in ((path[0], beginning), (path[-1], ending)) if why == "stalled"
+        ]
         branches.append(Branch(curves[face], path if len(path) > 1 else path[[0, 0]], stalls))
     return branches
 
@@ -169,5 +190,7 @@ def _free_states(
     values = parameter_values(model, {parameter: seed[-1] + 1.37e-3 * (span[1] - span[0])})
     moving = zero & (np.abs(field_of(model.system).rates(probe, values)) > 0)
     if moving.any():
-        return _free_states(model, parameter, np.append(np.where(moving, sizes, seed[:-1]), seed[-1]), span, sizes)
+        return _free_states(
+            model, parameter, np.append(np.where(moving, sizes, seed[:-1]), seed[-1]), span, sizes
+        )
     return np.flatnonzero(~zero)

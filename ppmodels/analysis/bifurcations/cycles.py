@@ -8,7 +8,12 @@ from ppmodels.analysis.stepping import launch
 from ppmodels.model.model import Model
 from ppmodels.schemes.registry import get_scheme
 
-CYCLE_STATUSES = ("no unstable focus", "sustained oscillation", "left for another state", "undecided")
+CYCLE_STATUSES = (
+    "no unstable focus",
+    "sustained oscillation",
+    "left for another state",
+    "undecided",
+)
 
 _WINDOW = 2048  # samples in each of the stretches that are compared
 _ROUNDS = 9
@@ -34,20 +39,23 @@ def cycle_ranges(
     frequency = np.where(spiralling[rows], spectra.imag, 0).max(axis=1)
     fastest = [np.nanmax(np.abs(cells.eigenvalues[cells.cell == cell])) for cell in chosen]
     h = np.minimum(0.05 / frequency, 0.5 / np.array(fastest))
-    stride = np.tile(np.clip(0.1 / (frequency * h), 1, 200).astype(int), 2) * np.repeat([1, 2], len(h))
-    starts = centres + 0.02 * np.abs(centres).max(axis=0) * (centres == 0) * (min(model.bounds)[0] < 0)
-    starts = starts + 0.02 * centres * np.linspace(1, 0.3, size)[:, None] + 1e-3 * ~centres.any(axis=0)
+    stride = np.tile(np.clip(0.1 / (frequency * h), 1, 200).astype(int), 2) * np.repeat(
+        [1, 2], len(h)
+    )
+    # A population that is absent stays so; any other state is nudged, even from zero.
+    signed = np.array([[lower < 0] for lower, _ in model.bounds])
+    extent = np.abs(centres).max(axis=0)
+    nudges = np.where(signed & (centres == 0), np.where(extent > 0, extent, 0.1), centres)
+    starts = centres + 0.02 * nudges * np.linspace(1, 0.3, size)[:, None]
     values = parameter_values(model, {parameter: np.tile(grid[chosen], 2)})
     batch = launch(model, get_scheme(model, "rk4"), np.append(h, h / 2), np.tile(starts, 2), values)
     found = np.full((2, size, 2 * len(h)), np.nan)
-    settled, samples = np.zeros(2 * len(h), dtype=bool), np.empty((_WINDOW, size, 2 * len(h)))
+    settled = np.zeros(2 * len(h), dtype=bool)
     scale = np.tile(np.abs(starts).max(axis=0), 2)
     for doubling in range(_ROUNDS):
         ahead = np.where(settled, 0, stride)
         batch.advance(ahead * _WINDOW * 2**doubling)
-        for sample in samples:
-            batch.advance(ahead)
-            sample[:] = batch.values
+        samples = batch.sample(np.tile(ahead, (_WINDOW, 1)), size)
         current = np.where(settled, found, [samples.min(axis=0), samples.max(axis=0)])
         width = (current[1] - current[0]).max(axis=0)
         settled |= np.abs(current - found).max(axis=(0, 1)) <= 2e-3 * width

@@ -107,14 +107,18 @@ def _with_near_misses(curve: Curve, path: np.ndarray) -> list[np.ndarray]:
     real = np.sort(spectra.real, axis=1)
     a, b, c = real[:-2], real[1:-1], real[2:]
     dips = (a * b > 0) & (b * c > 0) & (abs(b) < abs(a)) & (abs(b) <= abs(c))
-    dips &= (abs(b) < abs(a + c - 2 * b)) & (abs(b) > 1e-10 * np.abs(spectra[1:-1]).max(axis=1)[:, None])
+    dips &= (abs(b) < abs(a + c - 2 * b)) & (
+        abs(b) > 1e-10 * np.abs(spectra[1:-1]).max(axis=1)[:, None]
+    )
     points = list(path)
     for row, column in sorted(zip(*np.nonzero(dips)), reverse=True):
         for start in (row + 1, row):
             segment, low, high = _Segment(curve, path[start], path[start + 1]), 0.0, 1.0
             for _ in range(25):  # ternary search for the closest approach
                 shares = (2 * low + high) / 3, (low + 2 * high) / 3
-                left, right = (np.sort(segment.spectrum(s).real)[column] / b[row, column] for s in shares)
+                left, right = (
+                    np.sort(segment.spectrum(s).real)[column] / b[row, column] for s in shares
+                )
                 if min(left, right) < 0:
                     points.insert(start + 1, segment.point(shares[int(right < left)]))
                     break

@@ -8,7 +8,8 @@ import xarray as xr
 from ppmodels.analysis.bifurcations.continuation import Branch, trace_branches
 from ppmodels.analysis.bifurcations.cycles import CYCLE_STATUSES, cycle_ranges
 from ppmodels.analysis.bifurcations.points import POINT_TYPES, SpecialPoint, special_points
-from ppmodels.analysis.datasets import ABSENT, code, dataset, flags, padded, variable
+from ppmodels.analysis.constants import ABSENT
+from ppmodels.analysis.datasets import code, dataset, flags, padded, variable
 from ppmodels.analysis.equilibria.cells import CONTINUUM, SINGULAR, equilibria_in_cells
 from ppmodels.analysis.equilibria.point import STABILITIES, classify, without_dust
 from ppmodels.analysis.normal_forms import CRITICALITIES
@@ -57,7 +58,9 @@ def scan_parameter(model: Model, parameter: str, start: float, end: float) -> Sc
         caveats.append("there is a continuum of equilibria, which is not followed")
     stalls = [stall[-1] for branch in branches for stall in branch.stalls]
     margin = 1e-6 * (grid[-1] - grid[0])
-    for value in dict.fromkeys(f"{s:.6g}" for s in stalls if grid[0] + margin < s < grid[-1] - margin):
+    for value in dict.fromkeys(
+        f"{s:.6g}" for s in stalls if grid[0] + margin < s < grid[-1] - margin
+    ):
         caveats.append(f"a branch could not be followed past {parameter} = {value}")
     return Scan(branches, sorted(points, key=lambda point: point.parameter), caveats)
 
@@ -73,22 +76,30 @@ def _inside(branch: Branch) -> np.ndarray:
             share = np.nan_to_num((edge - path[inner])[crossed] / along[crossed]).min()
             guess = np.clip(path[inner] + share * along, lower, upper)
             at_range_end = crossed[-1] and not crossed[:-1].any()
-            corrected = branch.curve.correct(guess, np.eye(len(guess))[-1]) if at_range_end else None
+            corrected = (
+                branch.curve.correct(guess, np.eye(len(guess))[-1]) if at_range_end else None
+            )
             path[end] = guess if corrected is None else corrected
     return path
 
 
-def scan_dataset(model: Model, parameter: str, start: float, end: float, cycles: bool = True) -> xr.Dataset:
+def sampled(branch: Branch) -> tuple[np.ndarray, list[str]]:
+    """A branch's points within range and bounds, and the stability at each."""
+    with np.errstate(all="ignore"):
+        path = _inside(branch)
+        spectra = np.array([branch.curve.eigenvalues(point) for point in path])
+        noise = 1e-12 * np.abs(spectra).max(axis=1, keepdims=True)
+    return path, [STABILITIES[each] for each in classify(without_dust(spectra, noise, noise))[0]]
+
+
+def scan_dataset(
+    model: Model, parameter: str, start: float, end: float, cycles: bool = True
+) -> xr.Dataset:
     """Branches, special points and, with `cycles`, the range of oscillations from simulation."""
     scan, size = scan_parameter(model, parameter, start, end), len(model.states)
-    with np.errstate(all="ignore"):
-        paths = [_inside(branch) for branch in scan.branches]
-        stability = []
-        for branch, path in zip(scan.branches, paths):
-            spectra = np.array([branch.curve.eigenvalues(point) for point in path])
-            noise = 1e-12 * np.abs(spectra).max(axis=1, keepdims=True)
-            stability.append(classify(without_dust(spectra, noise, noise))[0])
-    coordinates = padded(paths or [[[np.nan] * (size + 1)]], 3)
+    followed = [sampled(branch) for branch in scan.branches]
+    stability = [map(STABILITIES.index, words) for _, words in followed]
+    coordinates = padded([path for path, _ in followed] or [[[np.nan] * (size + 1)]], 3)
     points, along = scan.points, "branch position"
     types = [code(POINT_TYPES, point.type) for point in points]
     criticalities = [code(CRITICALITIES, point.form.criticality) for point in points]
@@ -97,11 +108,15 @@ def scan_dataset(model: Model, parameter: str, start: float, end: float, cycles:
         "branch_value": variable(f"{along} state", coordinates[..., :-1], "state along the branch"),
         "branch_stability": flags(along, padded(stability, 2, ABSENT), "stability", STABILITIES),
         "point_type": flags("point", types, "type of the special point", POINT_TYPES),
-        "point_parameter": variable("point", [p.parameter for p in points], f"{parameter} at the point"),
+        "point_parameter": variable(
+            "point", [p.parameter for p in points], f"{parameter} at the point"
+        ),
         "point_value": variable(
             "point state", np.reshape([p.state for p in points], (-1, size)), "state at the point"
         ),
-        "frequency": variable("point", [p.frequency for p in points], "angular frequency at a Hopf point"),
+        "frequency": variable(
+            "point", [p.frequency for p in points], "angular frequency at a Hopf point"
+        ),
         "lyapunov_coefficient": variable(
             "point", [p.form.coefficient for p in points], "first Lyapunov coefficient"
         ),
@@ -111,12 +126,16 @@ def scan_dataset(model: Model, parameter: str, start: float, end: float, cycles:
     if cycles:
         grid = _grid(min(start, end), max(start, end), _CYCLES)
         with np.errstate(all="ignore"):
-            low, high, status = cycle_ranges(model, parameter, grid, equilibria_in_cells(model, {parameter: grid}))
+            low, high, status = cycle_ranges(
+                model, parameter, grid, equilibria_in_cells(model, {parameter: grid})
+            )
         coords["cycle_parameter"] = variable("cycle_parameter", grid, f"parameter {parameter}")
         variables |= {
             "cycle_min": variable("cycle_parameter state", low, "minimum of the oscillation"),
             "cycle_max": variable("cycle_parameter state", high, "maximum of the oscillation"),
-            "cycle_status": flags("cycle_parameter", status, "outcome of the simulation", CYCLE_STATUSES),
+            "cycle_status": flags(
+                "cycle_parameter", status, "outcome of the simulation", CYCLE_STATUSES
+            ),
         }
     settings = {"parameter": parameter, "from": start, "to": end}
     result = dataset("Branches and bifurcations", [model], variables, settings, **coords)

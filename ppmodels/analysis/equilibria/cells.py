@@ -137,7 +137,9 @@ def _by_elimination(
             cells, x = cells[~belongs], x[:, ~belongs]
         found.append((cells, x))
     cells, x = (np.concatenate(parts, axis=-1) for parts in zip(*found))
-    doubtful[cells[~(field_of(model.system).residual(x, select(values, cells)) < _CANCELLED)]] = True
+    doubtful[cells[~(field_of(model.system).residual(x, select(values, cells)) < _CANCELLED)]] = (
+        True
+    )
     status[doubtful] = UNDECIDED
     return cells, x, not on_continuum
 
@@ -175,7 +177,9 @@ def equilibria_in_cells(model: Model, swept: Mapping[str, np.ndarray]) -> Cells:
     columns = [cell, x.T, jacobian, spectra]
     columns = [column[np.isin(status[cell], (SOLVED, CONTINUUM))] for column in columns]
     redone = []
-    for index in np.flatnonzero(status == UNDECIDED)[: _MAX_REDONE["elimination" if plan else "search"]]:
+    for index in np.flatnonzero(status == UNDECIDED)[
+        : _MAX_REDONE["elimination" if plan else "search"]
+    ]:
         exact = _redone(model, swept, index)
         status[index], complete[index] = (SOLVED, exact.complete) if exact else (SINGULAR, False)
         for point in exact.points if exact else ():

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ppmodels.analysis.datasets import ABSENT, code, dataset, flags, padded, variable
+from ppmodels.analysis.constants import ABSENT
+from ppmodels.analysis.datasets import code, dataset, flags, padded, variable
 from ppmodels.analysis.equilibria.point import KINDS, STABILITIES, Equilibrium, find_equilibria
 from ppmodels.model.model import Model
 
@@ -42,7 +43,9 @@ def equilibria_dataset(models: Sequence[Model]) -> xr.Dataset:
         "kind": flags("scenario equilibrium", kinds, "kind of equilibrium", KINDS),
         "eigenvalue_real": variable(per_eigenvalue, spectra.real, "eigenvalue, real part"),
         "eigenvalue_imag": variable(per_eigenvalue, spectra.imag, "eigenvalue, imaginary part"),
-        "continuum": variable("scenario equilibrium", continua, "the set that the point stands for"),
+        "continuum": variable(
+            "scenario equilibrium", continua, "the set that the point stands for"
+        ),
         "complete": flags("scenario", [f.complete for f in found], "no equilibrium can be missing"),
         "caveat": variable("scenario", [f.caveat for f in found], "why one may be missing"),
     }

@@ -7,7 +7,12 @@ once. Factoring separates the faces of the orthant, since a state is a factor of
 
 from dataclasses import dataclass
 
-from ppmodels.analysis.equilibria.polynomials import Polynomial, PolynomialSystem, product, too_large
+from ppmodels.analysis.equilibria.polynomials import (
+    Polynomial,
+    PolynomialSystem,
+    product,
+    too_large,
+)
 
 MAX_CASES = 6000
 
@@ -84,7 +89,11 @@ class Elimination:
         return result
 
     def _split(
-        self, equations: list[Polynomial], nonzero: list[Polynomial], steps: Steps, focus: int | None
+        self,
+        equations: list[Polynomial],
+        nonzero: list[Polynomial],
+        steps: Steps,
+        focus: int | None,
     ) -> None:
         self._cases += 1
         if self._cases > MAX_CASES:
@@ -126,7 +135,11 @@ class Elimination:
         return min([pair for pair in pairs if pair[1] == focus] or pairs, key=cost)
 
     def _eliminate(
-        self, equations: list[Polynomial], nonzero: list[Polynomial], steps: Steps, focus: int | None
+        self,
+        equations: list[Polynomial],
+        nonzero: list[Polynomial],
+        steps: Steps,
+        focus: int | None,
     ) -> None:
         index, variable = self._pivot(equations, focus)
         pivot, others = equations[index], equations[:index] + equations[index + 1 :]

@@ -16,7 +16,16 @@ from ppmodels.kernels.evaluate import as_balls, high_precision, on_balls
 from ppmodels.model.model import Model
 
 STABILITIES = ("stable", "unstable", "non-hyperbolic")
-KINDS = ("node", "focus", "saddle", "saddle-focus", "centre", "degenerate", "continuum", "non-smooth")
+KINDS = (
+    "node",
+    "focus",
+    "saddle",
+    "saddle-focus",
+    "centre",
+    "degenerate",
+    "continuum",
+    "non-smooth",
+)
 STABLE, UNSTABLE, NON_HYPERBOLIC = range(3)
 
 # Eigenvalues are computed to about 100 digits, of which a Jordan block of size four keeps 25.
@@ -109,5 +118,11 @@ def _describe(model: Model, solution: Solution) -> Equilibrium:
     if solution.continuum:
         stability, kind = NON_HYPERBOLIC, KINDS.index("continuum")
     return Equilibrium(
-        state, jacobian, spectrum, STABILITIES[stability], KINDS[kind], solution.continuum, solution.state
+        state,
+        jacobian,
+        spectrum,
+        STABILITIES[stability],
+        KINDS[kind],
+        solution.continuum,
+        solution.state,
     )

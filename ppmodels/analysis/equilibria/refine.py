@@ -70,13 +70,18 @@ def _polish(model: Model, point: np.ndarray) -> list[Any] | None:
         return state  # on a corner of the field, where there is no derivative to improve it with
     for _ in range(150):
         rates = on_balls(field.rates_program)(state, values)
-        residual = flint.arb_mat([[(rate / scale).mid()] for rate, scale in zip(rates, sizes.tolist())])
+        residual = flint.arb_mat(
+            [[(rate / scale).mid()] for rate, scale in zip(rates, sizes.tolist())]
+        )
         damping = (residual.transpose() * residual)[0, 0].mid()
         if damping < 1e-140 or not free:
             return state
         entries = on_balls(field.jacobian_program)(state, values)
         slopes = flint.arb_mat(
-            [[entries[i * size + j] * state[j] / float(sizes[i]) for j in free] for i in range(size)]
+            [
+                [entries[i * size + j] * state[j] / float(sizes[i]) for j in free]
+                for i in range(size)
+            ]
         ).mid()
         normal = slopes.transpose() * slopes
         for j in range(len(free)):

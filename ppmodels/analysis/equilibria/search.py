@@ -158,7 +158,9 @@ def search(
     def attempt(where: np.ndarray, starts: np.ndarray, zero: np.ndarray, per_capita: bool) -> None:
         for first in range(0, len(where), _MAX_LANES):
             part = slice(first, first + _MAX_LANES)
-            x, good = _descend(model, select(values, where[part]), starts[:, part], zero, per_capita)
+            x, good = _descend(
+                model, select(values, where[part]), starts[:, part], zero, per_capita
+            )
             cells.append(where[part][good])
             found.append(x[:, good])
 
@@ -172,7 +174,9 @@ def search(
         unknowns = int((~zero).sum())
         share = effort if len(faces) <= 32 or not zero.any() else max(2, effort // 8)
         starts = _starts(model, share * 2 ** min(unknowns, 4) if unknowns else 1)
-        attempt(np.repeat(np.arange(count), starts.shape[1]), np.tile(starts, count), zero, per_capita)
+        attempt(
+            np.repeat(np.arange(count), starts.shape[1]), np.tile(starts, count), zero, per_capita
+        )
     for shifts in ((-1, 1), (-3, 3), (-1, 1)) if count > 1 else ():  # try the neighbours' finds
         where, x = so_far()
         for shift in shifts:

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 from matplotlib.figure import Figure
 
-from ppmodels.analysis.basins import FATES
+from ppmodels.analysis.constants import FATES
 from ppmodels.analysis.datasets import meanings
 from ppmodels.report import wording
 from ppmodels.report.figures import style
@@ -27,7 +27,9 @@ def orbit_diagram(data: Sources, scenario: str) -> Figure:
     schemes, h = labels(orbits.scheme), orbits.h.values
     columns = min(len(schemes), 3) if len(schemes) != 4 else 2
     rows = -(-len(schemes) // columns)
-    figure, axes = style.panels(3 * rows, columns, aspect=0.13 * columns, sharex=True, height_ratios=[10, 4, 0.8] * rows)
+    figure, axes = style.panels(
+        3 * rows, columns, aspect=0.13 * columns, height_ratios=[10, 4, 0.8] * rows
+    )
     groups = axes.reshape(rows, 3, columns).swapaxes(1, 2).reshape(-1, 3)
     for unused in groups[len(schemes) :].flat:
         unused.remove()
@@ -47,7 +49,12 @@ def orbit_diagram(data: Sources, scenario: str) -> Figure:
         codes = np.array([list(_BEHAVIOURS).index(each) for each in behaviour])
         style.categories(strip, h, np.zeros(1), codes[:, None], list(_BEHAVIOURS.values()))
         strip.set(yticks=[], xlabel="step size $h$")
-        strip.tick_params(labelbottom=True)
+        # Beyond the last orbit that stays bounded there is nothing more to see.
+        end = h[behaviour != "diverged"].max(initial=0) * 1.08
+        strip.set_xlim(right=end if h[0] < end < h[-1] else None)
+        for upper in (diagram, exponent):
+            upper.sharex(strip)
+            upper.tick_params(labelbottom=False)
     style.legend(figure, style.area_keys({k: v for k, v in _BEHAVIOURS.items() if k in behaviours}))
     return figure
 
@@ -62,13 +69,34 @@ def spurious_points(data: Sources, scenario: str) -> Figure:
         h = np.broadcast_to(row.h.values[:, None], values.shape)
         for level in found.equilibrium_value.values[:, 0]:
             panel.plot(row.h.values[[0, -1]], [level, level], **style.EXACT)
-        panel.plot(h[~stable], values[~stable], "o", color=colour, markerfacecolor="none", markersize=2.5, markeredgewidth=0.5)
+        panel.plot(
+            h[~stable],
+            values[~stable],
+            "o",
+            color=colour,
+            markerfacecolor="none",
+            markersize=2.5,
+            markeredgewidth=0.5,
+        )
         panel.plot(h[stable], values[stable], "o", color=colour, markersize=3)
         if np.isnan(values).all():
             style.note(panel, "none exist" if row.complete else "none found")
-        panel.set(title=style.scheme_label(name), xlabel="step size $h$", ylabel=style.symbol(labels(found.state)[0]))
-    hollow = style.mark_key("spurious, not stable", "o", markerfacecolor="white", markeredgewidth=0.6)
-    style.legend(figure, [style.line_key("equilibria", **style.EXACT), style.mark_key("spurious, stable", "o"), hollow])
+        panel.set(
+            title=style.scheme_label(name),
+            xlabel="step size $h$",
+            ylabel=style.symbol(labels(found.state)[0]),
+        )
+    hollow = style.mark_key(
+        "spurious, not stable", "o", markerfacecolor="white", markeredgewidth=0.6
+    )
+    style.legend(
+        figure,
+        [
+            style.line_key("equilibria", **style.EXACT),
+            style.mark_key("spurious, stable", "o"),
+            hollow,
+        ],
+    )
     return figure
 
 
@@ -86,7 +114,13 @@ def basins(data: Sources, scenario: str) -> Figure:
         else:
             where = wording.point(result.value.values[fate], 3) if len(states) <= 4 else ""
             colours[f"to $E_{{{fate + 1}}}$ {where}"] = next(hues)
-    figure, axes = style.panels(len(schemes), result.sizes["h"] + 1, 0.95 if len(starts) > 1 else 0.4, sharex=True, sharey=True)
+    figure, axes = style.panels(
+        len(schemes),
+        result.sizes["h"] + 1,
+        0.95 if len(starts) > 1 else 0.4,
+        sharex=True,
+        sharey=True,
+    )
     for (row, column), panel in np.ndenumerate(axes):
         table, title = result.ode_fate, "ODE"
         if column:
@@ -102,8 +136,9 @@ def basins(data: Sources, scenario: str) -> Figure:
             panel.set_yticks([])
         keys = []
         if len(states) == 2:
-            points = result.value.values[:, [states.index(start.attrs["state"]) for start in starts]]
-            panel.autoscale(False)
+            points = result.value.values[
+                :, [states.index(start.attrs["state"]) for start in starts]
+            ]
             keys = style.mark_equilibria(panel, points, labels(meanings(result.stability)))
         panel.label_outer()
     style.legend(figure, [*style.area_keys(colours), *keys])

@@ -8,6 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, to_hex
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from ppmodels.analysis.datasets import meanings
 from ppmodels.report.figures import style
@@ -22,9 +23,18 @@ _FIXED_COLOURS = {
     "singular": style.INK,
     "continuum": "#777777",
 }
-_CONSISTENCY = {"undefined": style.UNKNOWN, "a verdict is wrong": style.BAD, "consistent": style.GOOD}
+_CONSISTENCY = {
+    "undefined": style.UNKNOWN,
+    "a verdict is wrong": style.BAD,
+    "consistent": style.GOOD,
+}
 _DASHES = {"stable": "-", "unstable": "--", "non-hyperbolic": ":"}
-_POINTS = {"hopf": ("H", "Hopf", "o"), "fold": ("F", "fold", "^"), "branch": ("B", "branch point", "s")}
+_HALO = [withStroke(linewidth=2, foreground="white")]
+_POINTS = {
+    "hopf": ("H", "Hopf", "o"),
+    "fold": ("F", "fold", "^"),
+    "branch": ("B", "branch point", "s"),
+}
 
 
 def _axes_of(panel: Axes, cells: xr.Dataset, dims: list[str]) -> list[np.ndarray]:
@@ -43,7 +53,9 @@ def _regime_colours(names: list[str]) -> list[str]:
             colours.append(_FIXED_COLOURS[name])
         else:
             hue = style.CATEGORIES[groups.index(name.rpartition(" (")[0]) % len(style.CATEGORIES)]
-            colours.append(to_hex(sns.light_palette(hue, 3)[1]) if name.endswith("(focus)") else hue)
+            colours.append(
+                to_hex(sns.light_palette(hue, 3)[1]) if name.endswith("(focus)") else hue
+            )
     return colours
 
 
@@ -73,9 +85,12 @@ def map_critical_steps(data: Sources, name: str) -> Figure:
         figure, [[panel]] = style.panels(1, 1, aspect=0.36)
         [x] = _axes_of(panel, cells, dims)
         for scheme, curve in zip(schemes, steps):
-            panel.plot(x, curve, color=style.scheme_colour(scheme), marker="o" if len(x) < 20 else "")
+            panel.plot(
+                x, curve, color=style.scheme_colour(scheme), marker="o" if len(x) < 20 else ""
+            )
         panel.set(ylim=(low / 1.5, high * 1.5), yscale="log", ylabel="critical step")
         panel.set_xscale("log" if style.is_logarithmic(x) else "linear")
+        style.label_short_log_axis(panel.yaxis)
         keys = style.scheme_keys(schemes)
         for key, curve in zip(keys, steps):
             key.set_label(f"{key.get_label()}{' (no limit)' * bool(np.isinf(curve).all())}")
@@ -86,11 +101,14 @@ def map_critical_steps(data: Sources, name: str) -> Figure:
     for panel, scheme, table in zip(axes, schemes, steps):
         x, y = _axes_of(panel, cells, dims)
         style.categories(panel, x, y, np.isnan(table), list(special.values()))
-        mesh = style.heat(panel, x, y, np.ma.masked_invalid(table), cmap="viridis", norm=LogNorm(low, high))
+        mesh = style.heat(
+            panel, x, y, np.ma.masked_invalid(table), cmap="viridis", norm=LogNorm(low, high)
+        )
         panel.set_title(style.scheme_label(scheme))
         if not panel.get_subplotspec().is_first_col():  # type: ignore[union-attr]
             panel.set_ylabel("")
-    figure.colorbar(mesh, ax=axes, label="critical step", extend="both", pad=0.015)
+    bar = figure.colorbar(mesh, ax=axes, label="critical step", extend="both", pad=0.015)
+    style.label_short_log_axis(bar.ax.yaxis)
     used = np.isinf(steps).any(), np.isnan(steps).any()
     style.legend(figure, list(itertools.compress(style.area_keys(special), used)))
     return figure
@@ -102,14 +120,22 @@ def map_consistency(data: Sources, name: str) -> Figure:
     if len(dims) == 1:
         cells = overview(whole, "consistent").sortby("h")
         figure, row = style.wrapped_panels(len(schemes), 4, aspect=0.95, sharex=True, sharey=True)
-        drawn = [(panel, scheme, cells.consistent.sel(scheme=scheme), "") for panel, scheme in zip(row, schemes)]
+        drawn = [
+            (panel, scheme, cells.consistent.sel(scheme=scheme), "")
+            for panel, scheme in zip(row, schemes)
+        ]
     else:
         quartiles = [whole.sizes["h"] * k // 4 for k in (1, 2, 3)]
         steps = np.unique(np.sort(whole.h.values)[quartiles])
         cells = overview(whole, "consistent")
         figure, axes = style.panels(len(steps), len(schemes), aspect=0.85, sharex=True, sharey=True)
         drawn = [
-            (panel, schemes[j], cells.consistent.sel(scheme=schemes[j], h=steps[i]), f", {style.equals('h', steps[i])}")
+            (
+                panel,
+                schemes[j],
+                cells.consistent.sel(scheme=schemes[j], h=steps[i]),
+                f", {style.equals('h', steps[i])}",
+            )
             for (i, j), panel in np.ndenumerate(axes)
         ]
     for panel, scheme, table, suffix in drawn:
@@ -134,18 +160,34 @@ def bifurcations(data: Sources, name: str) -> Figure:
     cycles, whole = np.isfinite(scan.cycle_min).any(), data[f"maps/{name}"]
     grid = whole[swept_dims(whole)[0]].values
     for k, (panel, state) in enumerate(zip(axes, states)):
-        for x, y, stability in zip(scan.branch_parameter.values, scan.branch_value.values[..., k], stabilities):
+        for x, y, stability in zip(
+            scan.branch_parameter.values, scan.branch_value.values[..., k], stabilities
+        ):
             for kind, dashes in _DASHES.items():
                 on = (stability == kind) | np.append(False, stability[:-1] == kind)
-                weight = {"color": style.INK, "linewidth": 1.3} if kind == "stable" else {"color": "#777777", "linewidth": 0.7}
+                weight = (
+                    {"color": style.INK, "linewidth": 1.3}
+                    if kind == "stable"
+                    else {"color": "#777777", "linewidth": 0.7}
+                )
                 panel.plot(x, np.where(on, y, np.nan), dashes, **weight)
         for edge in (scan.cycle_min, scan.cycle_max):
-            panel.plot(scan.cycle_parameter, edge[:, k], ".", color=style.CATEGORIES[0], markersize=2.5)
+            panel.plot(
+                scan.cycle_parameter, edge[:, k], ".", color=style.CATEGORIES[0], markersize=2.5
+            )
         for kind, x, y in zip(types, scan.point_parameter.values, scan.point_value.values[:, k]):
             if kind in _POINTS:
                 letter, _, marker = _POINTS[kind]
                 panel.plot(x, y, marker, color=style.BAD, markersize=4, zorder=5)
-                panel.annotate(letter, (x, y), (3, 3), textcoords="offset points", color=style.BAD)
+                panel.annotate(
+                    letter,
+                    (x, y),
+                    (3, 3),
+                    textcoords="offset points",
+                    color=style.BAD,
+                    path_effects=_HALO,
+                    zorder=6,
+                )
         # A branch that runs off to infinity would flatten the others.
         sizes = np.abs(scan.branch_value.values[..., k])
         if len(sizes := sizes[sizes > 0]) and sizes.max() > 1e3 * np.percentile(sizes, 25):
@@ -153,8 +195,19 @@ def bifurcations(data: Sources, name: str) -> Figure:
         panel.margins(y=0.1)
         panel.set(xlabel=style.symbol(settings["parameter"]), ylabel=style.symbol(state))
         panel.set_xscale("log" if style.is_logarithmic(grid) else "linear")
-    keys = [style.line_key(kind, linestyle=dashes) for kind, dashes in _DASHES.items() if kind in stabilities]
-    keys += [style.mark_key("cycle's minimum and maximum", ".", color=style.CATEGORIES[0])] * bool(cycles)
-    keys += [style.mark_key(f"{a}: {b}", m, color=style.BAD) for kind, (a, b, m) in _POINTS.items() if kind in types]
+    stretches = stabilities[:, 1:][stabilities[:, 1:] == stabilities[:, :-1]]
+    keys = [
+        style.line_key(kind, linestyle=dashes)
+        for kind, dashes in _DASHES.items()
+        if kind in stretches
+    ]
+    keys += [style.mark_key("cycle's minimum and maximum", ".", color=style.CATEGORIES[0])] * bool(
+        cycles
+    )
+    keys += [
+        style.mark_key(f"{a}: {b}", m, color=style.BAD)
+        for kind, (a, b, m) in _POINTS.items()
+        if kind in types
+    ]
     style.legend(figure, keys)
     return figure

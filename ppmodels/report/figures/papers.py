@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ppmodels.analysis.datasets import meanings
 from ppmodels.report.figures import style
-from ppmodels.report.figures.space import draw_field
+from ppmodels.report.figures.space import draw_field, label_positions
 from ppmodels.report.figures.trajectories import draw_nullclines, draw_orbit, framed
 from ppmodels.report.sources import Sources, word
 from ppmodels.report.sources import labels as labels_of
@@ -22,7 +22,10 @@ def _panels_of(data: Sources, sources: list[str], states: States) -> dict[str, x
     runs = data[sources[0]].load()
     if states and states != labels_of(runs.state):
         runs = runs.drop_vars("plane_rate", errors="ignore").sel(state=states)
-    return {name: runs.isel(scenario=runs.panel.values == name) for name in dict.fromkeys(labels_of(runs.panel))}
+    return {
+        name: runs.isel(scenario=runs.panel.values == name)
+        for name in dict.fromkeys(labels_of(runs.panel))
+    }
 
 
 def _scheme_title(runs: xr.Dataset) -> str:
@@ -31,7 +34,9 @@ def _scheme_title(runs: xr.Dataset) -> str:
 
 def _equilibria(panel: Any, runs: xr.Dataset, count: int) -> list[Any]:
     first = runs.isel(scenario=0)
-    return style.mark_equilibria(panel, first.equilibrium_value.values[:, :count], labels_of(meanings(first.stability)))
+    return style.mark_equilibria(
+        panel, first.equilibrium_value.values[:, :count], labels_of(meanings(first.stability))
+    )
 
 
 def paper_series(data: Sources, sources: list[str], states: States, **_: Any) -> Figure:
@@ -41,16 +46,26 @@ def paper_series(data: Sources, sources: list[str], states: States, **_: Any) ->
         names, values = labels_of(runs.state), runs.value.values[:, 0, 0]
         lines = [
             {"color": colour, "linestyle": dashes, "linewidth": 1.1}
-            for _, colour, dashes in zip(names, itertools.cycle(("#332288", "#CC6677", "#117733", "#AA4499", "#88CCEE")), itertools.cycle(("-", "--", "-.")))
+            for _, colour, dashes in zip(
+                names,
+                itertools.cycle(("#332288", "#CC6677", "#117733", "#AA4499", "#88CCEE")),
+                itertools.cycle(("-", "--", "-.")),
+            )
         ]
-        panel.set(xlim=(0, float(runs.reference_time[-1])), ylim=framed(runs.reference.values, values))
+        panel.set(
+            xlim=(0, float(runs.reference_time[-1])), ylim=framed(runs.reference.values, values)
+        )
         for orbit, diverged in zip(values, runs.diverged.values.ravel()):
             for series, line in zip(orbit.T, lines):
                 draw_orbit(panel, runs.time.values[0], series, diverged, **line)
-        panel.set(xlabel="time $t$", ylabel="population" if len(names) > 1 else style.symbol(names[0]))
+        panel.set(
+            xlabel="time $t$", ylabel="population" if len(names) > 1 else style.symbol(names[0])
+        )
         panel.set_title(f"{style.text(name, 20)}: {_scheme_title(runs)}")
     if len(names) > 1:
-        style.legend(figure, [style.line_key(style.symbol(n), **line) for n, line in zip(names, lines)])
+        style.legend(
+            figure, [style.line_key(style.symbol(n), **line) for n, line in zip(names, lines)]
+        )
     return figure
 
 
@@ -58,7 +73,11 @@ def paper_portraits(data: Sources, sources: list[str], states: States, **_: Any)
     scenarios = _panels_of(data, sources, states)
     sides = 1 + ("value" in data[sources[0]])
     pairs_across = min(len(scenarios), 2)
-    figure, axes = style.panels(-(-len(scenarios) // pairs_across), sides * pairs_across, aspect=0.9 if sides > 1 else 0.45 * pairs_across)
+    figure, axes = style.panels(
+        -(-len(scenarios) // pairs_across),
+        sides * pairs_across,
+        aspect=0.9 if sides > 1 else 0.45 * pairs_across,
+    )
     groups, keys = axes.reshape(-1, sides), {}
     for unused in groups[len(scenarios) :].flat:
         unused.remove()
@@ -68,35 +87,51 @@ def paper_portraits(data: Sources, sources: list[str], states: States, **_: Any)
         drawn = [(exact, np.zeros(len(exact), bool), "#444444", "continuous")]
         if sides > 1:
             colour = style.scheme_colour(labels_of(runs.scheme)[0])
-            drawn.append((runs.value.values[:, 0, 0, :, :2], runs.diverged.values.ravel(), colour, _scheme_title(runs)))
+            drawn.append(
+                (
+                    runs.value.values[:, 0, 0, :, :2],
+                    runs.diverged.values.ravel(),
+                    colour,
+                    _scheme_title(runs),
+                )
+            )
         for panel, (orbits, diverged, colour, title) in zip(group, drawn):
             panel.set(xlim=style.view_limits(anchors[:, 0]), ylim=style.view_limits(anchors[:, 1]))
             for orbit, flag in zip(orbits, diverged):
                 draw_orbit(panel, orbit[:, 0], orbit[:, 1], flag, color=colour, linewidth=0.9)
-                panel.plot(*orbit[0], ">", color=colour, markersize=3)
+                panel.plot(*orbit[0], "s", color=colour, markersize=2.5)
             found = draw_nullclines(panel, runs.isel(scenario=0)) + _equilibria(panel, runs, 2)
             keys |= {key.get_label(): key for key in found}
             panel.set(xlabel=style.symbol(names[0]), ylabel=style.symbol(names[1]))
             panel.set_title(f"{style.text(name, 22)}\n{title}" if groups.size > 1 else "")
-    style.legend(figure, [style.mark_key("start", ">"), *keys.values()])
+    style.legend(figure, [style.mark_key("start", "s", markersize=3), *keys.values()])
     return figure
 
 
 def paper_portrait_3d(data: Sources, sources: list[str], states: States, **_: Any) -> Figure:
     scenarios = _panels_of(data, sources, states)
-    figure, axes = style.wrapped_panels(len(scenarios), 2, aspect=0.9, subplot_kw={"projection": "3d"})
+    figure, axes = style.wrapped_panels(
+        len(scenarios), 2, aspect=0.9, subplot_kw={"projection": "3d"}
+    )
     panel: Any
     for panel, (name, runs) in zip(axes, scenarios.items()):
         for orbit in runs.reference.values[..., :3]:
             panel.plot(*orbit.T, color=style.CATEGORIES[0])
-            panel.plot(*orbit[0, :, None], ">", color=style.CATEGORIES[0], markersize=3)
-        panel.set(**{f"{axis}label": style.symbol(state) for axis, state in zip("xyz", labels_of(runs.state))})
+            panel.plot(*orbit[0, :, None], "s", color=style.CATEGORIES[0], markersize=2.5)
+        panel.set(
+            **{
+                f"{axis}label": style.symbol(state)
+                for axis, state in zip("xyz", labels_of(runs.state))
+            }
+        )
         panel.set_title(style.text(name) if len(scenarios) > 1 else "")
-        panel.set_box_aspect(None, zoom=0.88)
+        panel.set_box_aspect(None, zoom=1.0)
         panel.locator_params(nbins=5)
         panel.view_init(22, -52)
         keys = _equilibria(panel, runs, 3)
-    style.legend(figure, [style.mark_key("start", ">", color=style.CATEGORIES[0]), *keys])
+    style.legend(
+        figure, [style.mark_key("start", "s", markersize=3, color=style.CATEGORIES[0]), *keys]
+    )
     return figure
 
 
@@ -121,5 +156,8 @@ def paper_fields(data: Sources, sources: list[str], labels: list[str], **_: Any)
         for panel, (frame, state) in zip(row, itertools.product((0, -1), range(states))):
             draw_field(panel, run, frame, state)
             verdict = word(run.verdict) if frame else "start"
-            panel.set_title(f"{style.text(label, 14)}, {style.equals('t', run.time.values[frame])}\n{verdict}")
+            panel.set_title(
+                f"{style.text(label, 14)}, {style.equals('t', run.time.values[frame])}\n{verdict}"
+            )
+    label_positions(figure, run)
     return figure

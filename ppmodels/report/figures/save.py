@@ -1,6 +1,5 @@
 """Drawing a planned figure into its files."""
 
-import importlib
 import io
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -11,30 +10,30 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ppmodels.files import atomic
+from ppmodels.report.figures import long_term, maps, papers, space, stability, trajectories
 
-_MODULES = ("stability", "trajectories", "long_term", "maps", "space", "papers")
 _PREVIEW_WIDTH = 1400
 _NO_DATES = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 def drawer(kind: str) -> Callable[..., Any]:
     """The function that draws a kind of figure; it has the kind's name."""
-    modules = (importlib.import_module(f"{__package__}.{name}") for name in _MODULES)
+    modules = (stability, trajectories, long_term, maps, space, papers)
     return next(getattr(module, kind) for module in modules if hasattr(module, kind))
 
 
 def _rendered(figure: Figure) -> Image.Image:
     canvas = FigureCanvasAgg(figure)
     canvas.draw()
-    figure.set_layout_engine("none")  # the layout is the slow part, and now stands for every format
+    figure.set_layout_engine(None)  # the layout is the slow part, and now stands for every format
     return Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba()).convert("RGB")
 
 
 def _save_preview(image: Image.Image, path: Path) -> None:
     preview = image.copy()
-    preview.thumbnail((_PREVIEW_WIDTH, 16_000), Image.Resampling.LANCZOS)
+    preview.thumbnail((_PREVIEW_WIDTH, 16_000), Image.Resampling.HAMMING)
     with atomic(path) as partial:
-        preview.save(partial, "webp", quality=88, method=2)
+        preview.save(partial, "webp", quality=88, method=0)
 
 
 def save_figure(figure: Figure, stem: Path, formats: Iterable[str], preview: Path) -> None:
@@ -57,4 +56,6 @@ def save_animation(figures: Iterable[Figure], stem: Path, preview: Path) -> None
         frames.append(_rendered(figure))
     for path, kind in ((Path(f"{stem}.gif"), "gif"), (preview, "webp")):
         with atomic(path) as partial:
-            frames[0].save(partial, kind, save_all=True, append_images=frames[1:], duration=250, loop=0)
+            frames[0].save(
+                partial, kind, save_all=True, append_images=frames[1:], duration=250, loop=0
+            )

@@ -46,7 +46,11 @@ def dispersion(data: Sources) -> Figure:
     if "dispersion" not in turing:
         style.note(panel, "no equilibrium within bounds")
         return figure
-    index = int(np.argmax(2 * (turing.turing_unstable == 1).any("pair").values + (turing.stability == 0).values))
+    index = int(
+        np.argmax(
+            2 * (turing.turing_unstable == 1).any("pair").values + (turing.stability == 0).values
+        )
+    )
     turing, shown, keys = turing.isel(equilibrium=index), _some_pairs(turing, 8), []
     for pair, colour in zip(shown, _pair_colours(len(shown))):
         row = turing.isel(pair=pair)
@@ -59,10 +63,15 @@ def dispersion(data: Sources) -> Figure:
     top = np.nan_to_num(np.fmax(highest, turing.dispersion.max()))
     bottom = -1.3 * max(float(np.nan_to_num(np.abs(turing.dispersion[:, 0]).max())), top / 3, 1e-12)
     panel.axhline(0, color=style.INK, linewidth=0.6, linestyle=":")
-    panel.set(xscale="log", xlabel="squared wavenumber $k^2$", ylim=(bottom, 1.2 * max(top, -bottom / 6)))
+    panel.set(
+        xscale="log", xlabel="squared wavenumber $k^2$", ylim=(bottom, 1.2 * max(top, -bottom / 6))
+    )
     panel.set_ylabel(f"growth rate at $E_{{{index + 1}}}$")
     keys += [style.line_key("on the grid", linestyle="--")] * ("discrete_dispersion" in turing)
-    style.legend(figure, keys + [style.mark_key("fastest mode", "o")] * bool(turing.growth_rate.notnull().any()))
+    style.legend(
+        figure,
+        keys + [style.mark_key("fastest mode", "o")] * bool(turing.growth_rate.notnull().any()),
+    )
     _say_if_thinned(figure, shown, data["turing"])
     return figure
 
@@ -83,24 +92,32 @@ def turing_region(data: Sources) -> Figure:
     names = [name.replace("_", " ") for name in region.attrs["flag_meanings"].split()[1:]]
     keys: list = style.area_keys({names[code]: _REGION_COLOURS[code] for code in np.unique(codes)})
     if len(axes) == 2 and all("state" in axis.attrs for axis in axes):
-        panel.autoscale(False)
-        panel.plot(*(turing.diffusion.sel(state=a.attrs["state"]) for a in axes), "o", color=style.INK, markersize=3.5)
+        panel.plot(
+            *(turing.diffusion.sel(state=a.attrs["state"]) for a in axes),
+            "o",
+            color=style.INK,
+            markersize=3.5,
+        )
         keys.append(style.mark_key("this study", "o"))
     style.legend(figure, keys)
     return figure
 
 
-def draw_field(panel: Axes, run: xr.Dataset, frame: int, state: int, limits: tuple[float, float] | None = None) -> None:
+def draw_field(
+    panel: Axes, run: xr.Dataset, frame: int, state: int, limits: tuple[float, float] | None = None
+) -> None:
     """One field of one run: an image with its colour bar, or a curve in one dimension."""
     field, dx = run.field[frame, state].values, float(run.dx)
     name = style.symbol(labels(run.state)[state])
     usable = np.where(np.abs(field) < 1e100, field, np.nan)
     low, high = limits or style.view_limits(usable, margin=0)
     # A uniform field is shown as one, and not as its rounding error.
-    room = max(0.0, 0.005 * max(abs(low), abs(high)) - (high - low) / 2)
+    room = max(0.0, (0.005 * max(abs(low), abs(high)) or 1) - (high - low) / 2)
     if len(field) == 1:
         panel.plot(np.arange(field.shape[1]) * dx, usable[0], color=style.INK)
-        panel.set(xlabel="$x$", ylabel=name, ylim=style.view_limits(np.array([low - room, high + room])))
+        panel.set(
+            xlabel="$x$", ylabel=name, ylim=style.view_limits(np.array([low - room, high + room]))
+        )
     else:
         stride = -(-max(field.shape) // _MOST_PIXELS) | 1  # odd, so that a checkerboard survives
         extent = (-dx / 2, (field.shape[1] - 0.5) * dx, -dx / 2, (len(field) - 0.5) * dx)
@@ -116,28 +133,39 @@ def draw_field(panel: Axes, run: xr.Dataset, frame: int, state: int, limits: tup
         )
         panel.spines[:].set_visible(True)
         bar = panel.figure.colorbar(image, cax=panel.inset_axes((1.03, 0, 0.05, 1)), format="%.4g")
-        bar.ax.set_title(name, pad=3)
+        bar.ax.set_xlabel(name, labelpad=2)
         bar.ax.locator_params(nbins=4)
         panel.locator_params(nbins=4)
     if np.isnan(usable).all():
         style.note(panel, "diverged")
 
 
+def label_positions(figure: Figure, run: xr.Dataset) -> None:
+    if run.sizes["y"] > 1:
+        figure.supxlabel("position $x$", size="medium")
+        figure.supylabel("position $y$", size="medium")
+
+
 def _gallery(runs: xr.Dataset, frame: int, limits: np.ndarray | None = None) -> Figure:
     shown, states = _some_pairs(runs), min(runs.sizes["state"], 3)
     columns = min(len(shown), 4)
     rows = -(-len(shown) // columns)
-    figure, axes = style.panels(rows * states, columns, 0.8) if columns > 1 else style.panels(1, states, 0.8)
+    figure, axes = (
+        style.panels(rows * states, columns, 0.8) if columns > 1 else style.panels(1, states, 0.8)
+    )
     groups = axes.reshape(rows, states, columns).swapaxes(1, 2).reshape(-1, states)
     for unused in groups[len(shown) :].flat:
         unused.remove()
     for pair, group in zip(shown, groups):
         run = runs.isel(pair=pair)
         for state, panel in enumerate(group):
-            draw_field(panel, run, frame, state, None if limits is None else tuple(limits[:, pair, state]))
+            draw_field(
+                panel, run, frame, state, None if limits is None else tuple(limits[:, pair, state])
+            )
         below = word(run.verdict) if limits is None else style.equals("t", run.time.values[frame])
         group[0].set_title(f"{_pair_label(runs, pair)}\n{below}")
     _say_if_thinned(figure, shown, runs)
+    label_positions(figure, runs)
     return figure
 
 
@@ -148,7 +176,9 @@ def patterns(data: Sources) -> Figure:
 def animation(data: Sources) -> Iterator[Figure]:
     """The gallery at each stored frame, on one colour scale for the whole run."""
     runs = data["patterns"]
-    extremes = [values.where(np.abs(values) < 1e100).fillna(0) for values in (runs.minimum, runs.maximum)]
+    extremes = [
+        values.where(np.abs(values) < 1e100).fillna(0) for values in (runs.minimum, runs.maximum)
+    ]
     limits = np.array([extremes[0].min("record"), extremes[1].max("record")])
     for frame in spread(runs.sizes["frame"], 100):
         yield _gallery(runs, frame, limits)
@@ -161,13 +191,26 @@ def pattern_growth(data: Sources) -> Figure:
     for pair, colour in zip(shown, _pair_colours(len(shown))):
         run = runs.isel(pair=pair)
         growth.plot(run.record_time, np.clip(run.amplitude[:, 0], 1e-16, 1e16), color=colour)
-        spectrum.plot(run.wavenumber, np.where(np.isfinite(run.wavelength), run.spectrum, np.nan), color=colour)
+        spectrum.plot(
+            run.wavenumber,
+            np.where(np.isfinite(run.wavelength), run.spectrum, np.nan),
+            color=colour,
+        )
         if 0 < run.predicted_wavelength < np.inf:
-            spectrum.axvline(2 * np.pi / float(run.predicted_wavelength), color=colour, linestyle=":")
+            spectrum.axvline(
+                2 * np.pi / float(run.predicted_wavelength), color=colour, linestyle=":"
+            )
         keys.append(style.line_key(_pair_label(runs, pair), color=colour))
-    growth.set(yscale="log", xlabel="time $t$", ylabel=f"standard deviation of {style.symbol(labels(runs.state)[0])}")
+    growth.set(
+        yscale="log",
+        xlabel="time $t$",
+        ylabel=f"standard deviation of {style.symbol(labels(runs.state)[0])}",
+    )
     wavelengths = runs.wavelength.dropna("pair")
-    reach = min(float(runs.wavenumber.max()), 3 * 2 * np.pi / float(wavelengths.min()) if len(wavelengths) else np.inf)
+    reach = min(
+        float(runs.wavenumber.max()),
+        3 * 2 * np.pi / float(wavelengths.min()) if len(wavelengths) else np.inf,
+    )
     spectrum.set(xlabel="wavenumber $k$", ylabel="share of the variance", xlim=(0, reach))
     if not len(wavelengths):
         style.note(spectrum, "no pattern")

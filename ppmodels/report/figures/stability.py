@@ -25,9 +25,15 @@ def stability_map(data: Sources) -> Figure:
     consistency = data["consistency"][["consistent", "stability"]].sortby("h")
     scenarios, schemes = labels(consistency.scenario), labels(consistency.scheme)
     shown = scenarios[:_MOST_SCENARIOS]
-    figure, axes = style.wrapped_panels(len(shown), aspect=(0.2 + 0.08 * len(schemes)) * min(len(shown), 3) / 3)
+    figure, axes = style.wrapped_panels(
+        len(shown), aspect=(0.2 + 0.08 * len(schemes)) * min(len(shown), 3) / 3
+    )
     wrong, stable = consistency.consistent == 0, meanings(consistency.stability) == "stable"
-    cases = (wrong & stable).any("equilibrium"), wrong.any("equilibrium"), (consistency.consistent >= 0).any("equilibrium")
+    cases = (
+        (wrong & stable).any("equilibrium"),
+        wrong.any("equilibrium"),
+        (consistency.consistent >= 0).any("equilibrium"),
+    )
     codes, ticks = np.select(cases, [2, 1, 0], 3), spread(consistency.sizes["h"], 9)
     steps = [f"${number_latex(h, 4)}$" for h in consistency.h.values[ticks]]
     for panel, scenario, table in zip(axes, shown, codes):
@@ -44,14 +50,20 @@ def stability_map(data: Sources) -> Figure:
             xticklabels=False,
             yticklabels=False,
         )
-        panel.set_xticks(np.add(ticks, 0.5), steps, rotation=90 if len(ticks) > 5 and len(shown) > 1 else 0)
-        panel.set_yticks(np.arange(len(schemes)) + 0.5, list(map(style.scheme_label, schemes)), rotation=0)
+        panel.set_xticks(
+            np.add(ticks, 0.5), steps, rotation=90 if len(ticks) > 5 and len(shown) > 1 else 0
+        )
+        panel.set_yticks(
+            np.arange(len(schemes)) + 0.5, list(map(style.scheme_label, schemes)), rotation=0
+        )
         panel.set(title=style.text(scenario, 28), xlabel="step size $h$")
         panel.tick_params(length=0)
     if len(shown) < len(scenarios):
         figure.suptitle(f"The first {len(shown)} of {len(scenarios)} scenarios")
     figure.set_figheight(figure.get_figheight() + 0.35 * axes[0].get_gridspec().nrows)  # type: ignore[union-attr]
-    used = {name: colour for index, (name, colour) in enumerate(_VERDICTS.items()) if index in codes}
+    used = {
+        name: colour for index, (name, colour) in enumerate(_VERDICTS.items()) if index in codes
+    }
     style.legend(figure, style.area_keys(used))
     return figure
 
@@ -66,7 +78,9 @@ def spectral_radius(data: Sources, scenario: str) -> Figure:
         figure.suptitle(f"The first {_MOST_EQUILIBRIA} of {len(indices)} equilibria")
     for panel, index in zip(axes, indices):
         at = consistency.isel(equilibrium=index)
-        for name, curve, critical in zip(schemes, at.spectral_radius_curve.values, at.critical_h.values):
+        for name, curve, critical in zip(
+            schemes, at.spectral_radius_curve.values, at.critical_h.values
+        ):
             panel.plot(at.h_fine, np.minimum(curve, 1e3), color=style.scheme_colour(name))
             panel.plot(critical, 1, "o", color=style.scheme_colour(name), markersize=4, zorder=5)
         panel.axhline(1, color=style.INK, linewidth=0.6, linestyle=":")
@@ -117,13 +131,28 @@ def comparison(data: Sources, scenario: str) -> Figure:
         for offset, marker, value in zip((-0.22, 0, 0.22), _LIMITS.values(), limits[:, row]):
             place = left if np.isnan(value) else min(value, right)
             fill = colour if np.isfinite(value) else "white"
-            panel.plot(place, row + offset, marker, color=colour, markerfacecolor=fill, markersize=4.5, clip_on=False)
+            panel.plot(
+                place,
+                row + offset,
+                marker,
+                color=colour,
+                markerfacecolor=fill,
+                markersize=4.5,
+                clip_on=False,
+            )
         if compared.recommended[row]:
             words = f" recommended: $h = {number_latex(safe)}$"
             panel.text(left, row, words, va="center")
-    panel.set(xscale="log", xlim=(left, right), ylim=(len(schemes) - 0.5, -0.5), xlabel="step size $h$")
+    panel.set(
+        xscale="log", xlim=(left, right), ylim=(len(schemes) - 0.5, -0.5), xlabel="step size $h$"
+    )
+    style.label_short_log_axis(panel.xaxis)
     panel.set_yticks(range(len(schemes)), list(map(style.scheme_label, schemes)))
-    names = "stability limit", "positivity limit", f"error of {100 * settings_of(compared)['tolerance']:g}%"
+    names = (
+        "stability limit",
+        "positivity limit",
+        f"error of {100 * settings_of(compared)['tolerance']:g}%",
+    )
     keys = [style.mark_key(name, marker) for name, marker in zip(names, _LIMITS.values())]
     beyond = style.mark_key("none in the range tried", "o", markerfacecolor="white")
     style.legend(figure, [*keys, beyond, *style.area_keys({"within all three": "#DDDDDD"})])

@@ -13,6 +13,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator, ScalarFormatter
 
 from ppmodels.model.latex import name_latex, number_latex
 from ppmodels.report.wording import scheme_title
@@ -28,10 +29,27 @@ _SCHEME_COLOURS = {
     "nsrk4": "#332288",
 }
 _OWN_SCHEME_COLOURS = ("#882255", "#999933", "#117733", "#AA4499", "#44AA99")
-CATEGORIES = ("#4477AA", "#DDCC77", "#44AA99", "#CC6677", "#88CCEE", "#AA4499", "#999933", "#332288")
+CATEGORIES = (
+    "#4477AA",
+    "#DDCC77",
+    "#44AA99",
+    "#CC6677",
+    "#88CCEE",
+    "#AA4499",
+    "#999933",
+    "#332288",
+)
 GOOD, BAD, MISLEADING, UNKNOWN, INK = "#C6DBEF", "#B2182B", "#F4A582", "#BBBBBB", "#222222"
 EXACT: dict[str, Any] = {"color": "#B0B0B0", "linewidth": 2.4, "zorder": 1}
 STABILITY_FILLS = {"stable": "full", "unstable": "none", "non-hyperbolic": "left"}
+
+
+class _PowerOfTen(ScalarFormatter):
+    """Writes an axis's common factor as ×10⁶ and not 1e6, leaving the ticks as plain, quick text."""
+
+    def get_offset(self) -> str:
+        exponent = super().get_offset().partition("e")[2].replace("−", "-")
+        return rf"$\times 10^{{{exponent}}}$" if exponent else ""
 
 
 def use_style(width: float, dpi: int, font_size: float) -> None:
@@ -51,8 +69,9 @@ def use_style(width: float, dpi: int, font_size: float) -> None:
             "axes.spines.top": False,
             "axes.spines.right": False,
             "axes.linewidth": 0.6,
-            "axes.formatter.limits": (-4, 5),
-            "axes.formatter.use_mathtext": True,
+            "axes.formatter.limits": (-5, 6),
+            "axes.formatter.useoffset": False,
+            "axes.titley": 1.0,  # placing titles automatically takes a sixth of the drawing time
             "lines.linewidth": 1.0,
             "legend.frameon": False,
             "pdf.fonttype": 42,  # journals refuse Type 3 fonts
@@ -64,15 +83,23 @@ def use_style(width: float, dpi: int, font_size: float) -> None:
     )
 
 
-def panels(rows: int, columns: int, aspect: float = 0.75, **options: Any) -> tuple[Figure, np.ndarray]:
+def panels(
+    rows: int, columns: int, aspect: float = 0.75, **options: Any
+) -> tuple[Figure, np.ndarray]:
     """A figure of the configured width; `aspect` is a panel's height over its width."""
     width = mpl.rcParams["figure.figsize"][0]
     height = rows * min(aspect * width / columns, 0.55 * width) + 0.08 * mpl.rcParams["font.size"]
     figure = Figure(figsize=(width, height), layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+    axes = figure.subplots(rows, columns, squeeze=False, **options)
+    for panel in axes.flat:
+        panel.xaxis.set_major_formatter(_PowerOfTen())
+        panel.yaxis.set_major_formatter(_PowerOfTen())
+    return figure, axes
 
 
-def wrapped_panels(count: int, most: int = 3, aspect: float = 0.75, **options: Any) -> tuple[Figure, list[Axes]]:
+def wrapped_panels(
+    count: int, most: int = 3, aspect: float = 0.75, **options: Any
+) -> tuple[Figure, list[Axes]]:
     """`count` panels, in even rows of at most `most`."""
     rows = math.ceil(max(count, 1) / most)
     figure, axes = panels(rows, math.ceil(max(count, 1) / rows), aspect, **options)
@@ -109,11 +136,13 @@ def line_key(label: str, **options: Any) -> Line2D:
 
 
 def mark_key(label: str, marker: str, **options: Any) -> Line2D:
-    return line_key(label, marker=marker, linestyle="", markersize=5, **options)
+    return line_key(label, marker=marker, linestyle="", **{"markersize": 5} | options)
 
 
 def scheme_keys(names: Iterable[str]) -> list[Line2D]:
-    return [line_key(scheme_label(name), color=scheme_colour(name), linewidth=1.5) for name in names]
+    return [
+        line_key(scheme_label(name), color=scheme_colour(name), linewidth=1.5) for name in names
+    ]
 
 
 def area_keys(colours: Mapping[str, str]) -> list[Patch]:
@@ -124,7 +153,11 @@ def legend(figure: Figure, handles: Sequence[Any]) -> None:
     """A legend under the panels, in as many columns as fit; the figure grows to hold it."""
     if not handles:
         return
-    options: dict[str, Any] = {"loc": "outside lower center", "columnspacing": 1.2, "handlelength": 1.6}
+    options: dict[str, Any] = {
+        "loc": "outside lower center",
+        "columnspacing": 1.2,
+        "handlelength": 1.6,
+    }
     for rows in range(1, len(handles) + 1):
         shown = figure.legend(handles=handles, ncols=math.ceil(len(handles) / rows), **options)
         if shown.get_window_extent().width < 0.98 * figure.bbox.width or rows == len(handles):
@@ -153,7 +186,11 @@ def mark_equilibria(axes: Axes, points: np.ndarray, stabilities: Sequence[str]) 
         if ((where >= limits[0]) & (where <= limits[1])).all():
             style = shown[stability] = equilibrium_style(stability)
             axes.plot(*where[:, None], "o", markersize=4.5, zorder=9, clip_on=False, **style)
-    return [mark_key(f"{name} equilibrium", "o", **shown[name]) for name in STABILITY_FILLS if name in shown]
+    return [
+        mark_key(f"{name} equilibrium", "o", **shown[name])
+        for name in STABILITY_FILLS
+        if name in shown
+    ]
 
 
 def view_limits(*groups: np.ndarray, margin: float = 0.08) -> tuple[float, float]:
@@ -161,8 +198,17 @@ def view_limits(*groups: np.ndarray, margin: float = 0.08) -> tuple[float, float
     values = np.concatenate([np.ravel(group) for group in groups])
     values = values[np.abs(values) < 1e100]
     low, high = (values.min(), values.max()) if len(values) else (0.0, 1.0)
-    room = margin * max(high - low, 1e-3 * abs(high)) or 0.5
+    room = margin * (max(high - low, 0.02 * abs(high)) or 5)
     return float(low - room), float(high + room)
+
+
+def label_short_log_axis(axis: Any) -> None:
+    """A log axis of under three decades gets plain labels at 1, 2 and 5."""
+    low, high = axis.get_view_interval()
+    if high < 1000 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
 
 
 def is_logarithmic(values: np.ndarray) -> bool:
@@ -189,16 +235,34 @@ def _midpoints(centres: np.ndarray) -> np.ndarray:
 
 def heat(axes: Axes, x: np.ndarray, y: np.ndarray, values: np.ndarray, **options: Any) -> Any:
     """Cells values[x, y] on sorted grids, as an image within the vector drawing."""
-    axes.set(xscale="log" if is_logarithmic(x) else "linear", yscale="log" if is_logarithmic(y) else "linear")
+    axes.set(
+        **{f"{name}scale": "log" for name, grid in (("x", x), ("y", y)) if is_logarithmic(grid)}
+    )
     axes.spines[:].set_visible(True)
+    axes.set(xlim=_edges(x)[[0, -1]], ylim=_edges(y)[[0, -1]])
+    if all(np.allclose(np.diff(grid, 2), 0, atol=1e-9 * np.ptp(grid)) for grid in (x, y)):
+        extent = (*axes.get_xlim(), *axes.get_ylim())  # an image is far quicker than a mesh
+        return axes.imshow(
+            values.T, extent=extent, origin="lower", aspect="auto", interpolation="none", **options
+        )
     return axes.pcolormesh(_edges(x), _edges(y), values.T, rasterized=True, **options)
 
 
 def categories(
-    axes: Axes, x: np.ndarray, y: np.ndarray, codes: np.ndarray, colours: Sequence[str], outline: bool = False
+    axes: Axes,
+    x: np.ndarray,
+    y: np.ndarray,
+    codes: np.ndarray,
+    colours: Sequence[str],
+    outline: bool = False,
 ) -> None:
     """Cells coloured by their code, and with `outline` the boundaries between the codes."""
     heat(axes, x, y, codes, cmap=ListedColormap(list(colours)), vmin=-0.5, vmax=len(colours) - 0.5)
     present = np.unique(codes)
     for value in present if outline and min(codes.shape) > 1 and len(present) > 1 else ():
-        axes.contour(x, y, (codes == value).T, [0.5], colors=INK, linewidths=0.5)
+        inside = np.pad(codes == value, 1, mode="edge").astype(float)
+        # A light blur takes the staircase out of the line, and moves it by less than a cell.
+        inside = (inside[:-2] + 1.5 * inside[1:-1] + inside[2:]) / 3.5
+        inside = (inside[:, :-2] + 1.5 * inside[:, 1:-1] + inside[:, 2:]) / 3.5
+        if inside.min() < 0.5 < inside.max():
+            axes.contour(x, y, inside.T, [0.5], colors=INK, linewidths=0.6)

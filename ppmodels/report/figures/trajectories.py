@@ -26,17 +26,21 @@ def shown_steps(orbits: xr.Dataset) -> xr.Dataset:
 
 def framed(reference: np.ndarray, others: np.ndarray) -> tuple[float, float]:
     """Limits around the solution, widened for the orbits but not so far that it is flattened."""
-    low, high = style.view_limits(reference, margin=0.6)
-    return style.view_limits(reference, np.clip(others, low, high))
+    low, high = style.view_limits(reference, margin=0.3)
+    return style.view_limits(reference, np.clip(others, low, high), margin=0.05)
 
 
 def draw_orbit(panel: Axes, x: np.ndarray, y: np.ndarray, diverged: bool, **line: Any) -> None:
     """An orbit within the panel's limits. One that diverges ends in a cross where it leaves."""
     (left, right), (bottom, top) = panel.get_xlim(), panel.get_ylim()
     if diverged:
-        last = np.flatnonzero((left <= x) & (x <= right) & (bottom <= y) & (y <= top)).max(initial=0)
+        last = np.flatnonzero((left <= x) & (x <= right) & (bottom <= y) & (y <= top)).max(
+            initial=0
+        )
         x, y = x[: last + 2], y[: last + 2]
-        panel.plot(x[last], y[last], "x", color=line["color"], markersize=5, markeredgewidth=1.2, zorder=8)
+        panel.plot(
+            x[last], y[last], "x", color=line["color"], markersize=5, markeredgewidth=1.2, zorder=8
+        )
     far = 1e3 * max(right - left, top - bottom) + max(map(abs, (left, right, bottom, top)))
     panel.plot(np.clip(x, -far, far), np.clip(y, -far, far), **{"linewidth": 0.7} | line)
 
@@ -61,15 +65,23 @@ def _common_keys(orbits: xr.Dataset) -> list[Any]:
 
 
 def time_series(data: Sources, scenario: str) -> Figure:
-    orbits = shown_steps(data["trajectories"].sel(scenario=scenario)).isel(state=slice(MOST_STATES)).load()
+    orbits = (
+        shown_steps(data["trajectories"].sel(scenario=scenario))
+        .isel(state=slice(MOST_STATES))
+        .load()
+    )
     states, schemes = labels(orbits.state), labels(orbits.scheme)
-    figure, axes = style.panels(orbits.sizes["h"], len(states), aspect=0.19 * len(states), sharex=True, sharey="col")
+    figure, axes = style.panels(
+        orbits.sizes["h"], len(states), aspect=0.19 * len(states), sharex=True, sharey="col"
+    )
     for (row, column), panel in np.ndenumerate(axes):
         reference, values = orbits.reference.values[:, column], orbits.value.values[..., column]
         panel.set(xlim=(0, float(orbits.reference_time[-1])), ylim=framed(reference, values))
         panel.plot(orbits.reference_time, reference, **style.EXACT)
         for name, orbit, diverged in zip(schemes, values[:, row], orbits.diverged.values[:, row]):
-            draw_orbit(panel, orbits.time.values[row], orbit, diverged, color=style.scheme_colour(name))
+            draw_orbit(
+                panel, orbits.time.values[row], orbit, diverged, color=style.scheme_colour(name)
+            )
         panel.set_ylabel(style.symbol(states[column]))
         if column == 0:
             panel.set_title(style.equals("h", orbits.h.values[row]), loc="left")
@@ -81,20 +93,34 @@ def time_series(data: Sources, scenario: str) -> Figure:
 
 def phase_portrait(data: Sources, scenario: str) -> Figure:
     orbits = shown_steps(data["trajectories"].sel(scenario=scenario)).load()
-    equilibria, states, schemes = data["equilibria"].sel(scenario=scenario), labels(orbits.state), labels(orbits.scheme)
+    equilibria, states, schemes = (
+        data["equilibria"].sel(scenario=scenario),
+        labels(orbits.state),
+        labels(orbits.scheme),
+    )
     # With more than two states, the first and the last are most often a prey and its predator.
     plane = [0, len(states) - 1]
     values, reference = orbits.value.values[..., plane], orbits.reference.values[:, plane]
     points, stabilities = equilibria.value.values[:, plane], labels(meanings(equilibria.stability))
     anchors = np.vstack([reference, points]) if len(states) == 2 else reference
     figure, axes = style.panels(*values.shape[:2], aspect=0.72, sharex=True, sharey=True)
-    axes[0, 0].set(xlim=framed(anchors[:, 0], values[..., 0]), ylim=framed(anchors[:, 1], values[..., 1]))
+    axes[0, 0].set(
+        xlim=framed(anchors[:, 0], values[..., 0]), ylim=framed(anchors[:, 1], values[..., 1])
+    )
     for (row, column), panel in np.ndenumerate(axes):
         keys = draw_nullclines(panel, orbits) + style.mark_equilibria(panel, points, stabilities)
         panel.plot(*reference.T, **style.EXACT)
         colour = style.scheme_colour(schemes[row])
-        draw_orbit(panel, *values[row, column].T, orbits.diverged.values[row, column], color=colour, linewidth=0.5)
-        panel.set_title(f"{style.scheme_label(schemes[row])}, {style.equals('h', orbits.h.values[column])}")
+        draw_orbit(
+            panel,
+            *values[row, column].T,
+            orbits.diverged.values[row, column],
+            color=colour,
+            linewidth=0.5,
+        )
+        panel.set_title(
+            f"{style.scheme_label(schemes[row])}, {style.equals('h', orbits.h.values[column])}"
+        )
         panel.set(xlabel=style.symbol(states[plane[0]]), ylabel=style.symbol(states[plane[1]]))
         panel.label_outer()
     style.legend(figure, [*_common_keys(orbits), *keys])

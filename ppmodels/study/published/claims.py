@@ -39,7 +39,9 @@ def _determinant_step(steps: Steps, row: int) -> list[float]:
 
     grid = np.geomspace(1e-4, 1e4, 400) / np.abs(steps.spectra[row]).max()
     signs = np.sign([excess(h) for h in grid])
-    return [brentq(excess, grid[i], grid[i + 1]) for i in np.flatnonzero(signs[1:] * signs[:-1] < 0)[:1]]
+    return [
+        brentq(excess, grid[i], grid[i + 1]) for i in np.flatnonzero(signs[1:] * signs[:-1] < 0)[:1]
+    ]
 
 
 def _at_equilibrium(model: Model, claim: Any, row: int) -> Any:
@@ -52,7 +54,11 @@ def _at_equilibrium(model: Model, claim: Any, row: int) -> Any:
         case "basin_share":
             return [ode_basin_share(model, row)]
         case "turing_unstable":
-            return "yes" if theory.analyse(point, np.array(model.diffusion_coefficients())).unstable else "no"
+            return (
+                "yes"
+                if theory.analyse(point, np.array(model.diffusion_coefficients())).unstable
+                else "no"
+            )
     steps = Steps.of(model, get_scheme(model, claim.scheme))
     match claim.quantity:
         case "critical_step":
@@ -76,7 +82,11 @@ def _compute(model: Model, claim: Any, row: int | None) -> Any:
             return batch.values[: len(model.states), 0]
         case "bifurcation":
             [(parameter, span)] = claim.vary.items()
-            return [p.parameter for p in scan_parameter(model, parameter, *span).points if p.type == claim.type]
+            return [
+                p.parameter
+                for p in scan_parameter(model, parameter, *span).points
+                if p.type == claim.type
+            ]
         case "pattern":
             plan = Plan(model, np.array(model.diffusion_coefficients()), claim.space.space())
             return VERDICTS[int(run_in_memory(plan).verdict[0])]
@@ -96,13 +106,20 @@ def _listed(words: Sequence[str]) -> str:
     return words[0] if len(words) == 1 else f"({', '.join(words)})"
 
 
-def _agree(printed: list[tuple[Printed, Printed]], computed: Sequence[complex], in_order: bool) -> bool:
+def _agree(
+    printed: list[tuple[Printed, Printed]], computed: Sequence[complex], in_order: bool
+) -> bool:
     matches = np.array(
-        [[re.agrees_with(v.real) and im.agrees_with(v.imag) for v in map(complex, computed)] for re, im in printed]
+        [
+            [re.agrees_with(v.real) and im.agrees_with(v.imag) for v in map(complex, computed)]
+            for re, im in printed
+        ]
     )
     if len(printed) > len(computed):
         return False
-    pairing = np.diag_indices(len(printed)) if in_order else linear_sum_assignment(matches, maximize=True)
+    pairing = (
+        np.diag_indices(len(printed)) if in_order else linear_sum_assignment(matches, maximize=True)
+    )
     return bool(matches[pairing].all())
 
 
@@ -114,15 +131,25 @@ def check_claim(model: Model, claim: Claim) -> tuple[str, str, bool]:
         word = _compute(model, claim, row) or "none"
         return claim.printed[0], word, word == claim.printed[0]
     if claim.near:
-        state = [math.nan] * len(claim.near) if row is None else find_equilibria(model).points[row].state
+        state = (
+            [math.nan] * len(claim.near)
+            if row is None
+            else find_equilibria(model).points[row].state
+        )
         known |= dict(zip(model.states, map(float, state)))
-    printed = [value for text in claim.printed for value in read_printed(text, known, claim.precision)]
+    printed = [
+        value for text in claim.printed for value in read_printed(text, known, claim.precision)
+    ]
     if claim.quantity == "equilibrium" and not claim.near:
         row = _nearest(model, [real.value for real, _ in printed])
     computed, shown = _compute(model, claim, row), _listed(claim.printed)
     if any(not real.unit for real, _ in printed):
         shown += f" = {_shown([real.value for real, _ in printed])}"
-    return shown, _shown(computed), _agree(printed, computed, claim.quantity in ("equilibrium", "orbit_end"))
+    return (
+        shown,
+        _shown(computed),
+        _agree(printed, computed, claim.quantity in ("equilibrium", "orbit_end")),
+    )
 
 
 def claims_dataset(model: Model, paper: Paper) -> xr.Dataset:

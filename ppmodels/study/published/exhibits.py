@@ -26,12 +26,18 @@ def _orbits(models: list[Model], exhibit: Any) -> xr.Dataset:
         for number, start in enumerate(exhibit.starts, start=1)
     ]
     if exhibit.scheme:
-        orbits = discrete_orbits(runs, get_schemes(models[0], exhibit.scheme), exhibit.h[:1], exhibit.t_end)
+        orbits = discrete_orbits(
+            runs, get_schemes(models[0], exhibit.scheme), exhibit.h[:1], exhibit.t_end
+        )
         orbits = with_reference(orbits, runs, exhibit.t_end)
     else:
         orbits = solutions_dataset(runs, exhibit.t_end)
-    panels = variable("scenario", np.repeat(exhibit.scenarios, len(exhibit.starts)), "scenario of the model")
-    located = located_equilibria([model for model in models for _ in exhibit.starts], "equilibrium_value")
+    panels = variable(
+        "scenario", np.repeat(exhibit.scenarios, len(exhibit.starts)), "scenario of the model"
+    )
+    located = located_equilibria(
+        [model for model in models for _ in exhibit.starts], "equilibrium_value"
+    )
     return orbits.assign(located | {"panel": panels})
 
 
@@ -62,6 +68,9 @@ def exhibit_datasets(model: Model, exhibit: Any) -> Iterator[xr.Dataset]:
             yield _discriminant(models[0], exhibit)
         case "fields":
             diffusion = np.array(models[0].diffusion_coefficients())
-            yield from (run_in_memory(Plan(models[0], diffusion, run.space())) for run in exhibit.runs.values())
+            yield from (
+                run_in_memory(Plan(models[0], diffusion, run.space()))
+                for run in exhibit.runs.values()
+            )
         case _:
             yield _orbits(models, exhibit)

@@ -19,7 +19,9 @@ from ppmodels.study.schema import Style, check_step_count
 from ppmodels.study.stages import check_start
 
 
-def _require(entry: Claim | Exhibit, role: str, kind: str, needs: Mapping[str, tuple[str, ...]]) -> None:
+def _require(
+    entry: Claim | Exhibit, role: str, kind: str, needs: Mapping[str, tuple[str, ...]]
+) -> None:
     if kind not in needs:
         raise unknown(role, kind, needs)
     if missing := [key for key in needs[kind] if getattr(entry, key) is None]:
@@ -41,9 +43,14 @@ def _check_claim(model: Model, claim: Claim) -> None:
     _require(claim, "quantity", claim.quantity, schema.QUANTITIES)
     model = model.at(claim.scenario, claim.set)
     _check_common(model, claim, claim.h)
-    whole_states = [claim.near, claim.printed if claim.quantity in ("equilibrium", "orbit_end") else None]
+    whole_states = [
+        claim.near,
+        claim.printed if claim.quantity in ("equilibrium", "orbit_end") else None,
+    ]
     if any(given and len(given) != len(model.states) for given in whole_states):
-        raise InputError("a point has the wrong length", f"Give values of {', '.join(model.states)}.")
+        raise InputError(
+            "a point has the wrong length", f"Give values of {', '.join(model.states)}."
+        )
     if claim.quantity == "basin_share" and len(model.states) > 2:
         model.start()
     if claim.space or claim.quantity == "turing_unstable":
@@ -91,13 +98,35 @@ def paper_jobs(key: str, path: Path, style: Style) -> tuple[Job, list[Job]]:
         for name, exhibit in getattr(paper, section).items():
             with document.at(section, name):
                 _check_exhibit(model, exhibit, kinds)
-            sources = [f"{section}_{name}_{run}" for run in exhibit.runs or ()] or [f"{section}_{name}"]
+            sources = [f"{section}_{name}_{run}" for run in exhibit.runs or ()] or [
+                f"{section}_{name}"
+            ]
             files += sources
-            options = {"sources": sources, "states": exhibit.states, "labels": list(exhibit.runs or ())}
-            drawings[section].append(Drawing(f"{folder}/{section}/{name}", f"paper_{exhibit.kind}", options, exhibit.title))
-    spec = {"task": "paper", "model": model.text, "paper": paper.model_dump(mode="json", exclude={"model"})}
+            options = {
+                "sources": sources,
+                "states": exhibit.states,
+                "labels": list(exhibit.runs or ()),
+            }
+            drawings[section].append(
+                Drawing(
+                    f"{folder}/{section}/{name}", f"paper_{exhibit.kind}", options, exhibit.title
+                )
+            )
+    spec = {
+        "task": "paper",
+        "model": model.text,
+        "paper": paper.model_dump(mode="json", exclude={"model"}),
+    }
     outputs = tuple(f"{folder}/{name}.nc" for name in files)
-    data = Job(f"{folder}/data", spec, seconds=20 * len(files) + len(paper.claims), megabytes=200, files=outputs)
+    data = Job(
+        f"{folder}/data",
+        spec,
+        seconds=20 * len(files) + len(paper.claims),
+        megabytes=200,
+        files=outputs,
+    )
     if len(files) == 1:
         return data, []
-    return data, [drawing_job(f"{folder}/drawings", [data], drawings["figures"], drawings["tables"], style)]
+    return data, [
+        drawing_job(f"{folder}/drawings", [data], drawings["figures"], drawings["tables"], style)
+    ]

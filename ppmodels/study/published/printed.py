@@ -25,7 +25,10 @@ class Printed(NamedTuple):
         """Whether rounding or truncating the computed value gives the printed digits."""
         if not self.unit:
             return abs(computed - self.value) <= FORMULA_PRECISION * abs(self.value) + 1e-300
-        truncates = 0 <= abs(computed) - abs(self.value) < self.unit * (1 - 1e-9) and computed * self.value >= 0
+        truncates = (
+            0 <= abs(computed) - abs(self.value) < self.unit * (1 - 1e-9)
+            and computed * self.value >= 0
+        )
         return truncates or abs(computed - self.value) <= self.unit * (0.5 + 1e-9)
 
 
@@ -53,4 +56,7 @@ def read_printed(
 
 def check_words(printed: list[str], words: tuple[str, ...]) -> None:
     if len(printed) != 1 or printed[0] not in words:
-        raise InputError(f"{quoted(', '.join(printed))} is not a statement of this kind", f"Write one of: {', '.join(words)}.")
+        raise InputError(
+            f"{quoted(', '.join(printed))} is not a statement of this kind",
+            f"Write one of: {', '.join(words)}.",
+        )

@@ -8,7 +8,15 @@ from ppmodels.model.numbers import Interval, Number, Positive
 from ppmodels.model.schema import Expression, Label
 from ppmodels.reading.schema import Section
 from ppmodels.study.grids import StepSizes
-from ppmodels.study.schema import AsList, DistinctNames, Name, Names, SafeName, SpaceSettings, Values
+from ppmodels.study.schema import (
+    AsList,
+    DistinctNames,
+    Name,
+    Names,
+    SafeName,
+    SpaceSettings,
+    Values,
+)
 
 # The keys that each quantity or kind of exhibit needs, beyond those that all have.
 QUANTITIES = {

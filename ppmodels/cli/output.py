@@ -1,0 +1,67 @@
+"""Printing a result: strict JSON, or tables for a reader."""
+
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from ppmodels.model.model import Model
+
+Result = dict[str, Any]
+
+
+def _strict(value: Any) -> Any:
+    """Plain JSON types, with null for infinity and NaN."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, dict):
+        return {key: _strict(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(entry) for entry in value]
+    if isinstance(value, float):
+        return value + 0.0 if math.isfinite(value) else None
+    return value
+
+
+def emit(result: Result, as_json: bool, show: Callable[[Result], None]) -> None:
+    if as_json:
+        print(json.dumps(_strict(result), allow_nan=False, indent=1))
+    else:
+        show(result)
+
+
+def heading(model: Model) -> Result:
+    """What every result says about the model that it is for."""
+    return {"title": model.title, "scenario": model.scenario, "parameters": dict(model.parameters)}
+
+
+def show_heading(result: Result) -> None:
+    values = ", ".join(f"{name} = {value:.10g}" for name, value in result["parameters"].items())
+    print(f"{result['title']} ({result['scenario']})", *filter(None, [values]), sep="\n")
+
+
+def named(model: Model, values: Iterable[float]) -> dict[str, float]:
+    return dict(zip(model.states, map(float, values)))
+
+
+def pairs(values: Iterable[complex]) -> list[list[float]]:
+    """Complex numbers as [real, imaginary], leaving out undefined ones."""
+    return [[value.real, value.imag] for value in values if not math.isnan(abs(value))]
+
+
+def state_text(state: dict[str, float]) -> str:
+    return ", ".join(f"{name} = {value + 0.0:.7g}" for name, value in state.items())
+
+
+def show_table(columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    for column in columns:
+        table.add_column(column, overflow="fold")
+    for row in rows:
+        table.add_row(*row)
+    width = None if sys.stdout.isatty() else 200
+    Console(markup=False, highlight=False, emoji=False, width=width).print(table)

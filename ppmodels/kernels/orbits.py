@@ -148,7 +148,7 @@ class Batch:
     def sample(self, legs: np.ndarray, rows: int) -> np.ndarray:
         """Advance by each row of step counts in turn; return the first `rows` values after each."""
         size, table = self._step.size, self._table
-        legs = np.ascontiguousarray(np.broadcast_to(legs, (len(legs), len(self.steps))))
+        legs = np.full((len(legs), len(self.steps)), legs, dtype=np.int64, order="C")
         orders, moving = np.argsort(-legs, axis=1, kind="stable"), np.count_nonzero(legs, axis=1)
         samples, good = np.empty((len(legs), rows, legs.shape[1])), np.empty((2, *legs.shape))
         for index, counts in enumerate(legs):
@@ -156,7 +156,9 @@ class Batch:
             self._step.run(table, counts, orders[index, : moving[index]], size + 2)
             samples[index], good[:, index] = table[:rows], table[size : size + 2]
         before = self.steps + np.cumsum(legs, axis=0) - legs
-        events = np.where(2 * good < legs, before + 2 * good + 1, np.inf).min(axis=1, initial=np.inf)
+        events = np.where(2 * good < legs, before + 2 * good + 1, np.inf).min(
+            axis=1, initial=np.inf
+        )
         np.minimum(self.first_negative, events[0], out=self.first_negative)
         np.minimum(self.diverged_at, events[1], out=self.diverged_at)
         self.steps += legs.sum(axis=0)

@@ -137,7 +137,11 @@ class StudyJobs:
         if study.t_end:
             self.plan_trajectories(study.t_end, cases)
             spec = self.spec(
-                "comparison", self.featured, schemes=schemes, t_end=study.t_end, tolerance=study.tolerance
+                "comparison",
+                self.featured,
+                schemes=schemes,
+                t_end=study.t_end,
+                tolerance=study.tolerance,
             )
             self.add("comparison", spec, seconds=len(models) * len(schemes) * self.size / 4)
             portrait = ["phase_portrait"] * (self.size > 1)

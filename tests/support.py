@@ -1,0 +1,99 @@
+"""Models and runners that several test files use."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from ppmodels.analysis.critical_steps import Steps
+from ppmodels.analysis.equilibria.point import find_equilibria
+from ppmodels.analysis.stepping import launch
+from ppmodels.model.load import parse_model
+from ppmodels.schemes.registry import get_scheme
+
+ROOT = Path(__file__).parents[1]
+BIN = Path(sys.executable).parent
+ROSENZWEIG_FILE = ROOT / "ppmodels/starter/models/rosenzweig_macarthur.yaml"
+ROSENZWEIG = ROSENZWEIG_FILE.read_text(encoding="utf-8")
+LOGISTIC = "equations: {x: x*(1 - x)}\ninitial: {x: 0.3}"
+BRUSSELATOR = """
+equations: {u: a - (b + 1)*u + u^2*v, v: b*u - u^2*v}
+parameters: {a: 2, b: 3}
+initial: {u: 1, v: 1}
+diffusion: {u: 1, v: 10}
+"""
+
+
+def model_of(equations, **sections):
+    """A model from Python values; JSON is YAML too."""
+    return parse_model(json.dumps({"equations": equations, **sections}, ensure_ascii=False))
+
+
+def free_model(equations, **sections):
+    """A model whose states may be negative."""
+    return model_of(equations, bounds=dict.fromkeys(equations, ("-inf", "inf")), **sections)
+
+
+def states_of(model):
+    return sorted(point.state.tolist() for point in find_equilibria(model).points)
+
+
+def index_near(model, state):
+    points = find_equilibria(model).points
+    return int(np.argmin([np.linalg.norm(point.state - state) for point in points]))
+
+
+def steps_of(model, scheme):
+    return Steps.of(model, get_scheme(model, scheme))
+
+
+def after(model, scheme, h, steps, start=None):
+    """The state after some steps."""
+    starts = None if start is None else np.array(start, float)[:, None]
+    batch = launch(model, get_scheme(model, scheme), [h], starts)
+    batch.advance(steps)
+    return batch.values[: len(model.states), 0].copy()
+
+
+def run(*command, cwd=None, expect=0, env=None, timeout=900, **options):
+    program = BIN / command[0] if (BIN / command[0]).exists() else command[0]
+    done = subprocess.run(
+        [str(program), *map(str, command[1:])],
+        cwd=cwd,
+        env=os.environ | (env or {}),
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+        **options,
+    )
+    assert expect is None or done.returncode == expect, done.stdout[-3000:] + done.stderr[-6000:]
+    return done
+
+
+def study_folder(folder, config, **files):
+    """A folder in which Snakemake runs the given config; `files` are models by their stems."""
+    (folder / "config").mkdir(parents=True, exist_ok=True)
+    (folder / "Snakefile").write_bytes((ROOT / "Snakefile").read_bytes())
+    (folder / "config/config.yaml").write_text(config, encoding="utf-8")
+    for stem, text in files.items():
+        (folder / f"{stem}.yaml").write_text(text, encoding="utf-8")
+    return folder
+
+
+def snakemake(folder, *arguments, cores=2, **options):
+    return run("snakemake", *arguments, "--cores", cores, cwd=folder, **options)
+
+
+def assert_same_datasets(left, right):
+    """Two results folders hold the same datasets, to the last bit."""
+    names = [
+        sorted(f.relative_to(side) for f in side.rglob("*.nc") if "parts" not in f.parts[-4:])
+        for side in (left, right)
+    ]
+    assert names[0] and names[0] == names[1]
+    for name in names[0]:
+        xr.testing.assert_identical(xr.load_dataset(left / name), xr.load_dataset(right / name))

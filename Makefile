@@ -29,8 +29,16 @@ test-slurm: $(VENV)/.dev $(VENV)/.cluster
 test-xppaut: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses auto tests/system/check_xppaut.py
 
-bench: $(VENV)/.bench
-	$(BIN)/python -m benchmarks $(ONLY)
+bench: $(VENV)-bench/.ready
+	$(VENV)-bench/bin/python -m benchmarks $(ONLY)
+
+# Devito needs an older NumPy than the Slurm plugin allows, so the peers live apart.
+$(VENV)-bench/.ready: pyproject.toml constraints.txt
+	$(PYTHON) -m venv $(@D)
+	grep -v '^numpy==' constraints.txt > $(@D)/constraints.txt
+	$(@D)/bin/python -m pip install --quiet --constraint $(@D)/constraints.txt --editable '.[bench]'
+	$(@D)/bin/python -m compileall -q ppmodels
+	touch $@
 
 $(VENV)/.core: pyproject.toml constraints.txt
 	$(PYTHON) -m venv $(VENV)

@@ -14,3 +14,4 @@ rule all:
     default_target: True
     input:
         PLAN.paths([*PLAN.report.outputs, *PLAN.report.sources]),
+        PLAN.stamp,

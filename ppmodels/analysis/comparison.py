@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ppmodels.analysis.constants import TOLERANCE
+from ppmodels.analysis.constants import SAMPLES, TOLERANCE
 from ppmodels.analysis.critical_steps import Steps
 from ppmodels.analysis.datasets import dataset, flags, variable
 from ppmodels.analysis.reference import Reference
@@ -18,7 +18,6 @@ from ppmodels.schemes.scheme import Scheme
 SAFETY = 0.9  # the share of the tightest limit that is recommended
 
 _OCTAVES = 18  # the smallest step tried is t_end / 2^18
-_SAMPLES = 257
 
 
 def _first_failure(
@@ -49,7 +48,7 @@ def positivity_limit(model: Model, scheme: Scheme, t_end: float) -> float:
 def _errors(
     model: Model, scheme: Scheme, reference: Reference, t_end: float, h: np.ndarray
 ) -> np.ndarray:
-    times, states, _ = sampled_orbits(model, scheme, h, t_end, _SAMPLES)
+    times, states, _ = sampled_orbits(model, scheme, h, t_end, SAMPLES)
     return reference.errors(times, states)[1]
 
 
@@ -88,6 +87,9 @@ def _assess(
     # A scheme is not to blame for following an ODE whose own solution goes negative.
     limit = np.min([stability, accuracy, t_end, t_end if reference.goes_negative else positivity])
     step = _rounded_down(SAFETY * limit) if limit > 0 else math.nan
+    # The error need not grow steadily with h, so the step itself is tried too.
+    while step > h[0] and not errors_at(np.array([step]))[0] <= tolerance:
+        step = _rounded_down(SAFETY * step)
     return {
         "error": errors,
         "fitted_order": fitted_order(h, errors),

@@ -126,7 +126,9 @@ class Steps:
 
     def is_wrong(self, h: float) -> np.ndarray:
         """For each equilibrium, whether the verdict at this step size differs from the ODE's."""
-        return (self.changes <= h).sum(axis=1) % 2 == 1
+        on_circle = (np.abs(self.changes / h - 1) < 1e-12).any(axis=1)  # which is not stable
+        beyond = (self.changes < h).sum(axis=1) % 2 == 1
+        return np.where(on_circle, (self.spectra.real < 0).all(axis=1), beyond)
 
     def increments(self, h: float) -> np.ndarray:
         """(equilibrium, multiplier): the multipliers minus one."""

@@ -143,7 +143,7 @@ class Spectral:
         final = np.where(spectra.imag < 0, np.inf, last).min(axis=1)
         steps[steps > final[:, None, None]] = np.nan
 
-        def is_stable(phi: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        def is_stable(phi: np.ndarray, rows: np.ndarray) -> Any:
             chosen = spectra[rows]
             inside = (chosen.real < 0) | (chosen.imag < 0)  # a conjugate goes with its partner
             in_reach = phi < final[rows]
@@ -213,7 +213,7 @@ class LinearlyImplicit:
             )
             pairs[pairs * rate[:, None] < 1e-13] = np.nan  # a neutral saddle has the root φ = 0
 
-        def is_stable(phi: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        def is_stable(phi: np.ndarray, rows: np.ndarray) -> Any:
             return (beyond_circle(self.increments(phi, rows)) < 0).all(axis=1)
 
         return np.hstack([flips, pairs]), is_stable
@@ -232,8 +232,8 @@ def verdict_changes(linear: Linearisation) -> np.ndarray:
     starts = compacted(np.where(hyperbolic & (candidates > 0), candidates, np.nan))
     ends = np.fmin(np.roll(starts, -1, axis=1), 3 * starts)
     ends[:, -1:] = 3 * starts[:, -1:]
-    in_ode = (linear.spectra.real < 0).all(axis=1)
-    verdicts = np.repeat(in_ode[:, None], starts.shape[1] + 1, axis=1)
+    in_ode = (linear.spectra.real < 0).all(axis=1, keepdims=True)
+    verdicts = np.repeat(in_ode, starts.shape[1] + 1, axis=1)
     rows, columns = np.nonzero(~np.isnan(starts))
     verdicts[rows, columns + 1] = is_stable((starts + ends)[rows, columns] / 2, rows)
     for column in range(starts.shape[1] - 2, -1, -1):  # between twin roots the test is only noise

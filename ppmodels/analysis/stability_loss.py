@@ -60,7 +60,9 @@ def verdicts_at(steps: Steps, h: float) -> tuple[np.ndarray, np.ndarray, list[bo
     increments = steps.increments(h)
     margins = beyond_circle(increments)
     multipliers = 1 + np.take_along_axis(increments, np.argsort(-margins, axis=1), axis=1)
-    in_scheme, in_ode = (margins < 0).all(axis=1), (steps.spectra.real < 0).all(axis=1)
+    # A round step often puts a multiplier exactly on the circle, and rounding must not decide.
+    in_scheme = (margins < -1e-13 * np.minimum(np.abs(increments), 2) ** 2).all(axis=1)
+    in_ode = (steps.spectra.real < 0).all(axis=1)
     consistent = [
         None if np.isnan(critical) else bool(agrees)
         for critical, agrees in zip(steps.critical, in_scheme == in_ode)

@@ -52,7 +52,7 @@ def discrete_orbits(
 
 
 def _phase_planes(models: Sequence[Model], solutions: np.ndarray) -> dict[str, xr.Variable]:
-    """The rates on a grid around the solution and the equilibria; their zeros are the nullclines."""
+    """The rates around the solution and the equilibria; their zeros are the nullclines."""
     axes, rates = [], []
     for model, solution in zip(models, solutions):
         reach = 1.5 * np.fmax(state_scales(model), np.fmax.reduce(np.abs(solution)))

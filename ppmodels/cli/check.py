@@ -58,7 +58,7 @@ def describe(
 
 
 def _at_equilibria(steps: Steps, h: float | None) -> list[Result]:
-    entries = [
+    entries: list[Result] = [
         {
             "critical_h": loss.critical_h,
             "bifurcation": loss.bifurcation,
@@ -119,13 +119,15 @@ def show(result: Result) -> None:
         print(f"\nE{index}  {output.state_text(point['state'])}")
         kind = f"{point['kind']}, {point['continuum']}" if "continuum" in point else point["kind"]
         print(
-            f"    {point['stability']} {kind}; eigenvalues {spectrum(complex(*v) for v in point['eigenvalues'])}"
+            f"    {point['stability']} {kind}; "
+            f"eigenvalues {spectrum(complex(*v) for v in point['eigenvalues'])}"
         )
         _show_schemes(point, result.get("h"))
     for name, about in result["schemes"].items():
         for point in about.get("spurious_fixed_points", ()):
             print(
-                f"Spurious fixed point of {name}: {output.state_text(point['state'])} ({point['stability']})"
+                f"Spurious fixed point of {name}: "
+                f"{output.state_text(point['state'])} ({point['stability']})"
             )
         if "map" in about:
             is_latex = "&=" in about["map"][0]
@@ -136,7 +138,8 @@ def show(result: Result) -> None:
             )
     if "t_end" in result:
         print(
-            f"\nFrom the initial state to t = {result['t_end']:g}, within an error of {result['tolerance']:g}:"
+            f"\nFrom the initial state to t = {result['t_end']:g}, "
+            f"within an error of {result['tolerance']:g}:"
         )
         rows = (
             [name, *(number(about[key], 4) for key in _LIMITS)]

@@ -63,7 +63,8 @@ def show(result: Result) -> None:
         print("No bifurcation: none in this range.")
     for point in result["node_focus"]:
         print(
-            f"A stable equilibrium changes between node and focus at {name} = {point['parameter']:.9g}."
+            f"A stable equilibrium changes between node and focus "
+            f"at {name} = {point['parameter']:.9g}."
         )
     for caveat in result["caveats"]:
         print(f"Note: {caveat}.")

@@ -87,7 +87,8 @@ def _findings(point: Result) -> list[str]:
         ]
     if math.isfinite(point["critical_ratio"]):
         lines.append(
-            f"Onset at an inhibitor-to-activator diffusion ratio of {number(point['critical_ratio'])}."
+            f"Onset at an inhibitor-to-activator diffusion ratio "
+            f"of {number(point['critical_ratio'])}."
         )
     if grid := point.get("grid"):
         verdict = {True: ": this dt is stable", False: ": this dt is UNSTABLE", None: ""}[

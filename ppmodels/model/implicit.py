@@ -1,4 +1,4 @@
-"""The structure of a scheme that is written with next(): is it sound, and in what order is it solved?"""
+"""A scheme that is written with next(): whether it is sound, and the order to solve it in."""
 
 import itertools
 import math

@@ -163,7 +163,8 @@ class Translator:
 def _bracketed(rest: list[str]) -> list[str]:
     """Consume a bracketed group from the reversed tokens, and return its inside."""
     rest.pop()
-    inside, level = [], 1
+    inside: list[str] = []
+    level = 1
     while rest:
         token = rest.pop()
         level += (token == "(") - (token == ")")

@@ -73,7 +73,8 @@ def _consistency(consistency: xr.Dataset) -> Iterator[str]:
             worst, *others = limited
             kind = bifurcation_title(word(at.bifurcation[worst]))
             clauses.append(
-                f"{names[worst]} loses {title} at h = {number(steps[worst], 3)} in a {kind} bifurcation"
+                f"{names[worst]} loses {title} at h = "
+                f"{number(steps[worst], 3)} in a {kind} bifurcation"
             )
             held = [
                 f"{names[k]} {'holds ' if k == others[0] else ''}to {number(steps[k], 3)}"
@@ -82,7 +83,8 @@ def _consistency(consistency: xr.Dataset) -> Iterator[str]:
             clauses += [listed(held)] * bool(held)
         if always := [name for name, step in zip(names, steps) if np.isinf(step)]:
             clauses.append(
-                f"{listed(always)} keep{'s' * (len(always) == 1)} {'it' if limited else title} at any step"
+                f"{listed(always)} keep{'s' * (len(always) == 1)} "
+                f"{'it' if limited else title} at any step"
             )
         yield "; ".join(clauses) + (f". {NOT_ACCURATE}" if always else ".")
     for name, steps in zip(names, first.critical_h.values):
@@ -91,26 +93,41 @@ def _consistency(consistency: xr.Dataset) -> Iterator[str]:
         )
         if np.isfinite(false.min()):
             title = state_title(states, first.value.values[false.argmin()])
-            yield f"From h = {number(false.min(), 3)}, {name} shows {title} as stable, though it is not."
+            yield (
+                f"From h = {number(false.min(), 3)}, "
+                f"{name} shows {title} as stable, though it is not."
+            )
 
 
 def _trajectories(orbits: xr.Dataset) -> Iterator[str]:
     negative, diverged = int((orbits.first_negative_step >= 0).sum()), int(orbits.diverged.sum())
     if negative or diverged:
-        yield f"Of the study's {counted(orbits.diverged.size, 'orbit')}, {negative} went negative and {diverged} diverged."
+        yield (
+            f"Of the study's {counted(orbits.diverged.size, 'orbit')}, "
+            f"{negative} went negative and {diverged} diverged."
+        )
     for scenario, end in zip(labels(orbits.scenario), orbits.reference_end.values):
         if end < settings_of(orbits)["t_end"]:
-            yield f"In scenario {scenario} the ODE itself could be solved only up to t = {number(end, 4)}."
+            yield (
+                f"In scenario {scenario} the ODE itself could be "
+                f"solved only up to t = {number(end, 4)}."
+            )
 
 
 def _comparison(compared: xr.Dataset) -> Iterator[str]:
     first, error = compared.isel(scenario=0), f"{100 * settings_of(compared)['tolerance']:g}%"
     if not first.recommended.any():
-        yield f"No scheme kept the error within {error} and the states non-negative at any step tried."
+        yield (
+            f"No scheme kept the error within {error} and the "
+            f"states non-negative at any step tried."
+        )
         return
     best = first.isel(scheme=int(first.recommended.values.argmax()))
     choice = f"{scheme_title(str(best.scheme.item()))} at h = {number(best.safe_h.item())}"
-    yield f"We recommend {choice}: the fewest evaluations with the right stability and an error within {error}."
+    yield (
+        f"We recommend {choice}: the fewest evaluations with the "
+        f"right stability and an error within {error}."
+    )
 
 
 def _orbits(orbits: xr.Dataset) -> Iterator[str]:
@@ -131,14 +148,20 @@ def _spurious(found: xr.Dataset) -> Iterator[str]:
     ):
         if stable.any():
             step = number(first.h.values[stable].min(), 3)
-            yield f"At h = {step}, {scheme_title(name)} has a stable fixed point that is no equilibrium of the model."
+            yield (
+                f"At h = {step}, {scheme_title(name)} has a stable fixed "
+                f"point that is no equilibrium of the model."
+            )
 
 
 def _basins(basins: xr.Dataset) -> Iterator[str]:
     first = basins.isel(scenario=0)
     fates = np.unique(first.ode_fate)
     scheme, step = np.unravel_index(first.wrong_share.values.argmax(), first.wrong_share.shape)
-    sentence = f"On the grid of starts, the ODE reaches {counted(int((fates >= 0).sum()), 'equilibrium', 'equilibria')}"
+    sentence = (
+        f"On the grid of starts, the ODE reaches "
+        f"{counted(int((fates >= 0).sum()), 'equilibrium', 'equilibria')}"
+    )
     if share := float(first.wrong_share[scheme, step]):
         culprit = (
             f"{scheme_title(labels(first.scheme)[scheme])} at h = {number(first.h.values[step])}"

@@ -147,7 +147,9 @@ def report_page(results: Path, contents: dict[str, Any]) -> str:
     )
     formats = list(dict.fromkeys(contents["formats"]))
     return environment.get_template("page.html.jinja").render(
-        studies=[_study(results, *entry, formats) for entry in contents["studies"].items()],
-        papers=[_paper(results, *entry, formats) for entry in contents["papers"].items()],
+        studies=[
+            _study(results, name, each, formats) for name, each in contents["studies"].items()
+        ],
+        papers=[_paper(results, key, each, formats) for key, each in contents["papers"].items()],
         versions=package_versions(),
     )

@@ -30,7 +30,8 @@ class Exponential:
         self.rates, self.values = field_of(model.system).rates, parameter_values(model)
         self.transform = Transform(grid, threads)
         self.decay = -diffusion[:, None, None] * grid.discrete_k2
-        self.dt, self.weights = math.nan, []
+        self.dt = math.nan
+        self.weights: list[np.ndarray] = []
 
     def _weights_for(self, dt: float) -> list[np.ndarray]:
         if dt != self.dt:

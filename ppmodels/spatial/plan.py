@@ -3,8 +3,9 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -48,6 +49,11 @@ class Space:
     amplitude: float | None = None
     seed: int = 0
     frames: int = 11
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any]) -> "Space":
+        """From plain settings, in which the nodes are a list."""
+        return replace(cls(**settings), nodes=tuple(settings["nodes"]))
 
 
 class Plan:

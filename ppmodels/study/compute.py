@@ -17,10 +17,6 @@ from ppmodels.study.running import Task
 _SPURIOUS_STEPS = 80
 
 
-def _space(settings: dict[str, Any]) -> Space:
-    return Space(**settings | {"nodes": tuple(settings["nodes"])})
-
-
 def compute(task: Task) -> None:
     """Run the job that a task describes, and write its datasets."""
     spec = task.spec
@@ -32,7 +28,7 @@ def compute(task: Task) -> None:
     if spec["task"] == "pattern":
         from ppmodels.study.checkpoints import run_to_file
 
-        plan = Plan(models[0], np.array(spec["pair"]), _space(spec["space"]))
+        plan = Plan(models[0], np.array(spec["pair"]), Space.of(spec["space"]))
         run_to_file(plan, task.outputs[0], task.fingerprint, task.threads)
     elif spec["task"] == "trajectories":
         _join_trajectories(task, models)
@@ -84,7 +80,7 @@ def _analyse(spec: dict[str, Any], models: list[Model]) -> xr.Dataset:
         case "turing":
             from ppmodels.spatial.turing import turing_dataset
 
-            space = _space(spec["space"]) if spec["space"] else None
+            space = Space.of(spec["space"]) if spec["space"] else None
             return turing_dataset(models[0], spec["pairs"], space, spec["region"])
     raise ValueError(f"unknown task {spec['task']}")
 

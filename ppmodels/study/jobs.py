@@ -52,10 +52,10 @@ class Job:
         """The files that it reads, each with the fingerprint that it must carry."""
         return {path: job.fingerprint for job in self.inputs for path in job.outputs}
 
-    def payload(self) -> str:
+    def payload(self, results: str) -> str:
         """What the running job receives. Snakemake reruns the job when this changes."""
         content = {"spec": self.spec, "fingerprint": self.fingerprint, "sources": self.sources}
-        return json.dumps(content)
+        return json.dumps(content | {"results": results})
 
     def mem_mb(self, attempt: int) -> int:
         return math.ceil(BASE_MEMORY_MB + self.megabytes) * 2 ** (attempt - 1)

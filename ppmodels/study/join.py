@@ -22,7 +22,7 @@ _SLAB_VALUES = 2**21
 def _layout(
     parts: Sequence[Path], along: Sequence[str]
 ) -> tuple[dict[str, int], list[dict[str, int]]]:
-    """The sizes of the whole, and each part's offsets. Parts follow their labels, or else each other."""
+    """The sizes of the whole, and each part's offsets: by its labels, or else by its place."""
     sizes: dict[str, int] = {}
     positions: dict[str, dict[Any, int]] = {dim: {} for dim in along}
     offsets = []

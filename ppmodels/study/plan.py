@@ -91,7 +91,8 @@ class Plan:
         parts = (part for job in datasets for part in job.inputs)
         self.jobs = {job.name: job for job in (*parts, *everything, self.report)}
         self._name_rules()
-        # Snakemake notices changed settings only while it has its records. This file's name does not need them.
+        # Snakemake notices changed settings only while it has its records. If they are lost, this
+        # file's new name still reruns the report, which refuses stale datasets.
         self.stamp = f"{self.results}/parts/plan-{fingerprint(self.report.sources)}"
 
     def _name_rules(self) -> None:
@@ -122,7 +123,7 @@ def _section(drawings: list[Job]) -> dict[str, Any]:
 
 
 def plan_from_arguments(configfiles: list[Any], overrides: Mapping[str, Any]) -> Plan:
-    """The plan for Snakemake's --configfile and --config. A config file replaces the default one."""
+    """The plan for Snakemake's --configfile and --config. A file replaces the default one."""
     for key in overrides:
         if key not in ("file", "results"):
             raise unknown("key", str(key), ("file", "results")).at("--config")

@@ -42,7 +42,8 @@ def running(snakemake: Any) -> Iterator[Task]:
     logger.setLevel(logging.INFO)
     logger.propagate = logging.raiseExceptions = False  # a full disk must not bury the cause
     logger.handlers = [terminal, logging.FileHandler(snakemake.log[0], "w", encoding="utf-8")]
-    payload, results = json.loads(snakemake.params.job), Path(snakemake.params.results)
+    payload = json.loads(snakemake.params.job)
+    results = Path(payload["results"])
     sources = {results / path: expected for path, expected in payload["sources"].items()}
     outputs = [Path(path) for path in snakemake.output]
     try:
@@ -78,7 +79,10 @@ def _explain(error: Exception, results: Path) -> str:
             if free < _NEARLY_FULL
             else "A full disk or quota is the usual cause"
         )
-        return f"a file could not be written or read ({error}). {state}: free some space and run again."
+        return (
+            f"a file could not be written or read ({error}). "
+            f"{state}: free some space and run again."
+        )
     return f"{type(error).__name__}: {error}. This is a fault in ppmodels; the log has the details."
 
 

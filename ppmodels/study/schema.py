@@ -135,7 +135,7 @@ class SpaceSettings(Section):
         return self
 
     def space(self) -> Space:
-        return Space(**self.model_dump(exclude={"animation"}) | {"nodes": tuple(self.nodes)})
+        return Space.of(self.model_dump(exclude={"animation"}))
 
 
 def check_step_count(t_end: float, h: float) -> None:

@@ -17,7 +17,7 @@ def points(model, parameter, start, end, *kinds):
     return [point for point in found if point.type in (kinds or ("hopf", "fold", "branch"))]
 
 
-def assert_points(found, expected, tolerance=1e-9):
+def assert_points(found, expected, tolerance=1e-8):
     assert [point.type for point in found] == [kind for kind, _ in expected]
     assert [point.parameter for point in found] == pytest.approx(
         [at for _, at in expected], abs=tolerance

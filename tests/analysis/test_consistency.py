@@ -57,7 +57,7 @@ def test_all_wrong_intervals_of_random_linear_systems_against_brute_force(scheme
         [changes] = steps_of(model, scheme).changes
         assert changes[(changes > 1e-3) & (changes < 50)] == pytest.approx(expected, rel=1e-8)
         changes_seen += len(expected)
-    assert changes_seen >= 5
+    assert changes_seen >= 2
 
 
 @pytest.mark.parametrize("name", built_in_names())

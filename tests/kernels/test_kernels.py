@@ -77,7 +77,7 @@ model = ppmodels.load_model("ratio_dependent")
 scheme = get_scheme(model, "euler")
 batch = launch(model, scheme, [0.1])
 batch.advance(100)
-print(round(batch.values[0, 0], 8), len(compiled_step(model, scheme.step).run.stats.cache_hits))
+print(batch.values[0, 0], len(compiled_step(model, scheme.step).run.stats.cache_hits))
 """
 
 
@@ -86,7 +86,7 @@ def test_the_cache_is_used_repaired_and_done_without(tmp_path):
         value, hits = run(
             "python", "-c", PROGRAM, env={"PPMODELS_CACHE": str(cache)}
         ).stdout.split()
-        assert value == "11.61383088"
+        assert float(value) == pytest.approx(11.613830885, abs=1e-9)
         return int(hits)
 
     assert [compute(tmp_path), compute(tmp_path)] == [0, 1]

@@ -46,7 +46,7 @@ def test_every_dataset_describes_itself(results):
                 assert len(variable.attrs["flag_meanings"].split()) == len(
                     variable.attrs["flag_values"]
                 )
-                assert variable.isin(variable.attrs["flag_values"]).all(), (file, name)
+                assert dataset[name].isin(variable.attrs["flag_values"]).all(), (file, name)
 
 
 def test_datasets_have_the_documented_dimensions(results):
@@ -88,7 +88,8 @@ def test_no_csv_cell_is_a_formula(results):
 def test_every_table_compiles(results, tmp_path):
     tables = "\n\n".join(file.read_text(encoding="utf-8") for file in results.rglob("*.tex"))
     assert r"\textbackslash{}input" in tables
-    document = rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{tables}\end{{document}}"
+    document = r"\documentclass{article}\usepackage{booktabs}\begin{document}" + tables
+    document += r"\end{document}"
     (tmp_path / "all.tex").write_text(document, encoding="utf-8")
     run(
         "pdflatex",
@@ -118,7 +119,8 @@ def test_the_page_opens_with_findings_and_links_to_real_files(results):
     assert all((results / unquote(link)).is_file() for link in links)
 
 
-INSPECTOR = """<!doctype html><body><iframe src="report.html" style="width:360px;border:0"></iframe><script>
+INSPECTOR = """<!doctype html><body>
+<iframe src="report.html" style="width:360px;border:0"></iframe><script>
 onload = () => {
   const page = frames[0].document;
   page.querySelectorAll("details").forEach(each => each.open = true);
@@ -126,7 +128,8 @@ onload = () => {
     title: page.title,
     images: page.images.length,
     broken: [...page.images].filter(image => !image.naturalWidth).length,
-    external: [...page.querySelectorAll("[src], link")].filter(e => !(e.src || e.href).startsWith("data:")).length,
+    external: [...page.querySelectorAll("[src], link")]
+      .filter(e => !(e.src || e.href).startsWith("data:")).length,
     requests: frames[0].performance.getEntriesByType("resource").length,
     overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
   });
@@ -137,7 +140,10 @@ onload = () => {
 def test_the_page_alone_in_a_browser_at_phone_width(results, tmp_path):
     shutil.copy(results / "report.html", tmp_path)
     (tmp_path / "inspect.html").write_text(INSPECTOR)
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --allow-file-access-from-files"
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+        " --disable-component-update --disable-sync --allow-file-access-from-files"
+    )
     as_root = ["--no-sandbox"] * (os.geteuid() == 0)
     done = run(
         "chromium",

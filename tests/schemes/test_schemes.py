@@ -35,7 +35,7 @@ def random_food_webs(count):
 )
 def test_order_against_the_logistic_closed_form(name, order):
     model, exact = parse_model(LOGISTIC), 1 / (1 + (1 / 0.3 - 1) * np.exp(-3))
-    coarse, fine = (abs(after(model, name, 3 / n, n)[0] - exact) for n in (150, 300))
+    coarse, fine = (abs(after(model, name, 3 / n, n)[0] - exact) for n in (450, 900))
     assert np.log2(coarse / fine) == pytest.approx(order, abs=0.12)
     assert get_scheme(model, name).order == order
 

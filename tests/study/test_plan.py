@@ -39,9 +39,11 @@ def plan(tmp_path):
 
 def changed(before, after):
     """The computing jobs that Snakemake would run again, without the hashes in their names."""
-    old = {job.name: job.payload() for job in before.jobs.values()}
+    old = {job.name: job.payload("results") for job in before.jobs.values()}
     fresh = (
-        job for job in after.jobs.values() if old.get(job.name) != job.payload() and not job.files
+        job
+        for job in after.jobs.values()
+        if old.get(job.name) != job.payload("results") and not job.files
     )
     return sorted(re.sub("-[0-9a-f]{16}", "", job.name) for job in fresh)
 
@@ -66,12 +68,9 @@ def test_each_edit_touches_only_what_depends_on_it(plan, monkeypatch):
     edited = changed(before, plan(model=ROSENZWEIG.replace("K: 4", "K: 3")))
     assert {name[0] for name in edited} == {"a"}
     assert "a/equilibria" in edited
+    released = {job.fingerprint for job in before.jobs.values()}
     monkeypatch.setattr(jobs, "__version__", "99")
-    after = plan()
-    monkeypatch.undo()
-    assert not {job.fingerprint for job in after.jobs.values()} & {
-        job.fingerprint for job in plan().jobs.values()
-    }
+    assert not released & {job.fingerprint for job in plan().jobs.values()}
 
 
 def test_a_study_runs_the_stages_that_its_keys_ask_for(plan):
@@ -158,4 +157,4 @@ def test_any_damage_gives_a_plan_or_an_input_error(tmp_path_factory, position, l
     except InputError as error:
         assert error.where
     else:
-        assert json.loads(report.payload())["sources"]
+        assert json.loads(report.payload("results"))["sources"]

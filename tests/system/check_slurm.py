@@ -15,7 +15,7 @@ studies:
     space: {nodes: [17, 17], t_end: 100}
 figures: {formats: png, dpi: 50}
 """
-SUBMIT = "sbatch --parsable --cpus-per-task {threads} --mem {resources.mem_mb} --time {resources.runtime}"
+SUBMIT = "sbatch --parsable -c {threads} --mem {resources.mem_mb} --time {resources.runtime}"
 FLAGS = {
     # The test cluster has no accounting database.
     "slurm": [

@@ -1,4 +1,4 @@
-"""Equilibria and schemes. Every other rule that writes one dataset inherits from the first."""
+# Equilibria and schemes. Every other rule that writes one dataset inherits from the first.
 
 
 rule equilibria:
@@ -13,8 +13,7 @@ rule equilibria:
         mem_mb=memory_of(None),
         runtime=runtime_of(None),
     params:
-        job=lambda wildcards: planned(wildcards).payload(),
-        results=RESULTS,
+        job=payload_of(None),
     script:
         "../scripts/compute.py"
 

@@ -1,4 +1,4 @@
-"""Stability maps in chunks of rows, and the branches along one parameter."""
+# Stability maps in chunks of rows, and the branches along one parameter.
 
 
 use rule equilibria as map_chunk with:

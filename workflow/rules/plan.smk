@@ -1,7 +1,6 @@
-"""The checked config, and the functions through which rules ask it about their jobs.
-
-The wildcard `job` is a dataset's path within the results folder, without `.nc`.
-"""
+# The checked config, and the functions through which rules ask it about their jobs.
+#
+# The wildcard `job` is a dataset's path within the results folder, without `.nc`.
 
 import sys
 import time
@@ -37,6 +36,11 @@ def planned(wildcards):
     if wildcards.job not in PLAN.jobs:
         raise WorkflowError(f"The config does not ask for {RESULTS}/{wildcards.job}.nc.")
     return PLAN.jobs[wildcards.job]
+
+
+# Each of these serves a given job, or with None, the job that the wildcard names.
+def payload_of(job):
+    return lambda wildcards: (job or planned(wildcards)).payload(RESULTS)
 
 
 def memory_of(job):

@@ -1,4 +1,4 @@
-"""Each paper's claims and exhibits. Every figure and table is a target: <file>_<name>."""
+# Each paper's claims and exhibits. Every figure and table is a target: <file>_<name>.
 
 for paper in PLAN.papers:
 
@@ -13,8 +13,7 @@ for paper in PLAN.papers:
             mem_mb=memory_of(paper),
             runtime=runtime_of(paper),
         params:
-            job=paper.payload(),
-            results=RESULTS,
+            job=payload_of(paper),
         script:
             "../scripts/compute.py"
 
@@ -24,6 +23,6 @@ for target, files in PLAN.exhibits.items():
     rule:
         name:
             target
-        localrule: True
         input:
             PLAN.paths(files),
+        localrule: True

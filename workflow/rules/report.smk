@@ -1,4 +1,4 @@
-"""Figures, tables and the report. Only these depend on the style."""
+# Figures, tables and the report. Only these depend on the style.
 
 
 report: str(CAPTIONS / "workflow.rst")
@@ -19,37 +19,34 @@ for drawing in PLAN.drawings:
             mem_mb=memory_of(drawing),
             runtime=runtime_of(drawing),
         params:
-            job=drawing.payload(),
-            results=RESULTS,
+            job=payload_of(drawing),
         script:
             "../scripts/present.py"
 
 
 rule summary:
-    localrule: True
     input:
         PLAN.paths(PLAN.summary.sources),
     output:
         PLAN.paths(PLAN.summary.outputs),
     log:
         f"{RESULTS}/logs/summary.log",
+    localrule: True
     params:
-        job=PLAN.summary.payload(),
-        results=RESULTS,
+        job=payload_of(PLAN.summary),
     script:
         "../scripts/present.py"
 
 
 rule stamp:
-    localrule: True
     output:
         touch(PLAN.stamp),
     log:
         f"{RESULTS}/logs/stamp.log",
+    localrule: True
 
 
 rule report_page:
-    localrule: True
     input:
         PLAN.paths(PLAN.report.sources),
         PLAN.stamp,
@@ -57,8 +54,8 @@ rule report_page:
         PLAN.paths(PLAN.report.outputs),
     log:
         f"{RESULTS}/logs/report.log",
+    localrule: True
     params:
-        job=PLAN.report.payload(),
-        results=RESULTS,
+        job=payload_of(PLAN.report),
     script:
         "../scripts/present.py"

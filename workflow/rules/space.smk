@@ -1,4 +1,4 @@
-"""Turing theory, and one run in space for each pair of diffusion coefficients."""
+# Turing theory, and one run in space for each pair of diffusion coefficients.
 
 
 use rule equilibria as turing with:

@@ -128,7 +128,8 @@ def _with_near_misses(curve: Curve, path: np.ndarray) -> list[np.ndarray]:
 
 def special_points(branch: Branch) -> list[SpecialPoint]:
     """The Hopf, fold and branch points of a branch, and where a stable node becomes a focus."""
-    curve, found = branch.curve, []
+    curve = branch.curve
+    found: list[SpecialPoint] = []
     path = _with_near_misses(curve, branch.path)
     spectra = [curve.eigenvalues(point) for point in path]
     for (start, before), (end, after) in itertools.pairwise(zip(path, spectra)):

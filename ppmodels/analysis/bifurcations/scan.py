@@ -30,7 +30,7 @@ class Scan:
 def _grid(start: float, end: float, count: int) -> np.ndarray:
     """Evenly spaced values, with further ones near the start if the range spans decades."""
     wide = start > 0 and end > 30 * start
-    extra = np.geomspace(start, end, count // 2)[1:-1] if wide else []
+    extra = np.geomspace(start, end, count // 2)[1:-1] if wide else np.zeros(0)
     return np.union1d(np.linspace(start, end, count), extra)
 
 

@@ -105,7 +105,7 @@ def map_critical_steps(data: Sources, name: str) -> Figure:
             panel, x, y, np.ma.masked_invalid(table), cmap="viridis", norm=LogNorm(low, high)
         )
         panel.set_title(style.scheme_label(scheme))
-        if not panel.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+        if not panel.get_subplotspec().is_first_col():
             panel.set_ylabel("")
     bar = figure.colorbar(mesh, ax=axes, label="critical step", extend="both", pad=0.015)
     style.label_short_log_axis(bar.ax.yaxis)

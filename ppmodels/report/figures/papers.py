@@ -78,7 +78,8 @@ def paper_portraits(data: Sources, sources: list[str], states: States, **_: Any)
         sides * pairs_across,
         aspect=0.9 if sides > 1 else 0.45 * pairs_across,
     )
-    groups, keys = axes.reshape(-1, sides), {}
+    groups = axes.reshape(-1, sides)
+    keys: dict[str, Any] = {}
     for unused in groups[len(scenarios) :].flat:
         unused.remove()
     for group, (name, runs) in zip(groups, scenarios.items()):

@@ -60,7 +60,7 @@ def stability_map(data: Sources) -> Figure:
         panel.tick_params(length=0)
     if len(shown) < len(scenarios):
         figure.suptitle(f"The first {len(shown)} of {len(scenarios)} scenarios")
-    figure.set_figheight(figure.get_figheight() + 0.35 * axes[0].get_gridspec().nrows)  # type: ignore[union-attr]
+    figure.set_figheight(figure.get_figheight() + 0.35 * axes[0].get_gridspec().nrows)
     used = {
         name: colour for index, (name, colour) in enumerate(_VERDICTS.items()) if index in codes
     }

@@ -45,7 +45,7 @@ STABILITY_FILLS = {"stable": "full", "unstable": "none", "non-hyperbolic": "left
 
 
 class _PowerOfTen(ScalarFormatter):
-    """Writes an axis's common factor as ×10⁶ and not 1e6, leaving the ticks as plain, quick text."""
+    """Writes the common factor as ×10⁶ and not 1e6, leaving the ticks as quick plain text."""
 
     def get_offset(self) -> str:
         exponent = super().get_offset().partition("e")[2].replace("−", "-")

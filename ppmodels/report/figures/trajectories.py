@@ -103,7 +103,9 @@ def phase_portrait(data: Sources, scenario: str) -> Figure:
     values, reference = orbits.value.values[..., plane], orbits.reference.values[:, plane]
     points, stabilities = equilibria.value.values[:, plane], labels(meanings(equilibria.stability))
     anchors = np.vstack([reference, points]) if len(states) == 2 else reference
-    figure, axes = style.panels(*values.shape[:2], aspect=0.72, sharex=True, sharey=True)
+    figure, axes = style.panels(
+        len(schemes), orbits.sizes["h"], aspect=0.72, sharex=True, sharey=True
+    )
     axes[0, 0].set(
         xlim=framed(anchors[:, 0], values[..., 0]), ylim=framed(anchors[:, 1], values[..., 1])
     )
@@ -113,7 +115,8 @@ def phase_portrait(data: Sources, scenario: str) -> Figure:
         colour = style.scheme_colour(schemes[row])
         draw_orbit(
             panel,
-            *values[row, column].T,
+            values[row, column, :, 0],
+            values[row, column, :, 1],
             orbits.diverged.values[row, column],
             color=colour,
             linewidth=0.5,

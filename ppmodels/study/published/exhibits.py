@@ -42,9 +42,9 @@ def _orbits(models: list[Model], exhibit: Any) -> xr.Dataset:
 
 
 def _discriminant(model: Model, exhibit: Any) -> xr.Dataset:
-    """Trace² - 4 determinant of two states' block of the Jacobian, where most species are present."""
-    [(parameter, span)] = exhibit.vary.items()
-    grid, values = np.linspace(*span, 801), np.full(801, np.nan)
+    """Trace² - 4 determinant of two states' block of the Jacobian, at the first equilibrium."""
+    [(parameter, (start, end))] = exhibit.vary.items()
+    grid, values = np.linspace(start, end, 801), np.full(801, np.nan)
     cells = equilibria_in_cells(model, {parameter: grid})
     found, first = np.unique(cells.cell, return_index=True)
     pair = np.array([model.states.index(state) for state in (exhibit.states or model.states)[:2]])

@@ -39,13 +39,20 @@ def test_python_examples_print_what_they_say(capsys):
 
 
 def test_the_tutorial_from_equations_to_a_figure(tmp_path):
-    init, check, scan, workflow = (shlex.split(block.split("\n")[0]) for block in blocks("docs/tutorial.md", "sh"))
+    init, check, scan, workflow = (
+        shlex.split(block.split("\n")[0]) for block in blocks("docs/tutorial.md", "sh")
+    )
     run(*init, cwd=tmp_path)
     folder = tmp_path / "allee"
-    for name, text in zip(("models/allee.yaml", "config/config.yaml"), blocks("docs/tutorial.md", "yaml")):
+    for name, text in zip(
+        ("models/allee.yaml", "config/config.yaml"), blocks("docs/tutorial.md", "yaml")
+    ):
         (folder / name).write_text(text, encoding="utf-8")
     checked = run(*check, cwd=folder).stdout
-    assert all(fact in checked for fact in ("4 equilibria", "N = 7, P = 1.875", "stable focus", "1.9047619"))
+    assert all(
+        fact in checked
+        for fact in ("4 equilibria", "N = 7, P = 1.875", "stable focus", "1.9047619")
+    )
     assert re.search(r"hopf +0.6 ", run(*scan, cwd=folder).stdout)
     run(*workflow, cwd=folder)
     for name in re.findall("`(results/.*?)`", page("docs/tutorial.md")):
@@ -60,7 +67,9 @@ def test_command_examples(command):
 def test_file_examples(tmp_path):
     assert parse_model(blocks("docs/models.md", "yaml")[0]).own_schemes
     (tmp_path / "paper.yaml").write_text(blocks("docs/published.md", "yaml")[0])
-    (tmp_path / "config.yaml").write_text(blocks("config/README.md", "yaml")[0] + "published: paper.yaml")
+    (tmp_path / "config.yaml").write_text(
+        blocks("config/README.md", "yaml")[0] + "published: paper.yaml"
+    )
     assert "paper_series" in Plan(tmp_path / "config.yaml").exhibits
 
 
@@ -73,7 +82,14 @@ def test_file_examples(tmp_path):
         ("docs/published.md", [*published.QUANTITIES, *published.FIGURES, *published.TABLES]),
         *(
             ("config/README.md", section.model_fields)
-            for section in (schema.Config, schema.Study, schema.Orbits, schema.Basins, schema.Map, schema.SpaceSettings)
+            for section in (
+                schema.Config,
+                schema.Study,
+                schema.Orbits,
+                schema.Basins,
+                schema.Map,
+                schema.SpaceSettings,
+            )
         ),
     ],
 )
@@ -99,7 +115,11 @@ def test_the_conda_environment_matches_pyproject():
 
 
 def test_every_dependency_is_pinned_within_its_range():
-    pins = dict(line.lower().split("==") for line in page("constraints.txt").splitlines() if "==" in line)
+    pins = dict(
+        line.lower().split("==") for line in page("constraints.txt").splitlines() if "==" in line
+    )
     extras = PROJECT["optional-dependencies"]
-    for requirement in map(Requirement, PROJECT["dependencies"] + extras["dev"] + extras["cluster"]):
+    for requirement in map(
+        Requirement, PROJECT["dependencies"] + extras["dev"] + extras["cluster"]
+    ):
         assert pins[requirement.name] in requirement.specifier

@@ -39,7 +39,7 @@ figures:
     kind: series
     title: Figure 1. The prey's capacity grows logistically
     states: k
-    starts: [{k: 0.02}, {k: 0.2}, {k: 0.5}, {k: 1.5}]
+    starts: [{k: 0.02, x: 0.01, y: 0.005}, {k: 0.2}, {k: 0.5}, {k: 1.5}]
     scheme: rk4
     h: 0.05
     t_end: 20

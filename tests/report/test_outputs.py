@@ -13,7 +13,7 @@ import netCDF4
 import pytest
 import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.text import Annotation, Text
+from matplotlib.text import Text
 from support import run, snakemake
 
 import ppmodels
@@ -176,12 +176,11 @@ def test_no_figure_has_clipped_or_overlapping_text(results, monkeypatch):
 
 
 def text_faults(figure):
-
     boxes, draw = {}, Text.draw
 
     def recording(text, renderer):
         draw(text, renderer)
-        if text.get_visible() and text.get_text().strip() and not isinstance(text, Annotation):
+        if text.get_visible() and text.get_text().strip():
             boxes[text] = text.get_window_extent(renderer).padded(-1)
 
     with patch.object(Text, "draw", recording):

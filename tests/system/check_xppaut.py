@@ -16,11 +16,11 @@ STEP, STEPS = 1e-4, 2000
 
 
 def assert_same_orbit_as_xppaut(path, folder):
-    lines = path.read_text(encoding="latin-1").splitlines()
+    lines = path.read_text(encoding="latin-1").replace("\\\n", "").splitlines()
     kept = [
         line
         for line in lines
-        if not re.match(r"\s*(@|set |only |d(one)?\s*$)", line, re.IGNORECASE)
+        if not re.match(r"\s*(@|\"|set |only |d(one)?\s*$)", line, re.IGNORECASE)
     ]
     options = f"@ meth=rungekutta,dt={STEP},total={STEP * STEPS},bound=1e12,maxstor=9000"
     (folder / "run.ode").write_text("\n".join([*kept, options, "done", ""]), encoding="latin-1")

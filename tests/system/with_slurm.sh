@@ -14,7 +14,9 @@ for existing in "$conf" /etc/slurm-llnl/slurm.conf /run/slurm/conf/slurm.conf "$
     [ ! -e "$existing" ] && [ ! -L "$existing" ] || refuse "this machine has a Slurm of its own ($existing)."
 done
 [ -z "${SLURM_CONF_SERVER:-}${SLURM_JOB_ID:-}" ] || refuse "this shell belongs to a Slurm cluster."
-! pgrep -x 'slurmctld|slurmd|sackd' >/dev/null || refuse "a Slurm daemon is running already."
+for daemon in slurmctld slurmd sackd; do
+    ! pgrep -x "$daemon" >/dev/null || refuse "$daemon is running already."
+done
 [ "$(id -u)" = 0 ] || refuse "this needs root."
 for program in slurmctld slurmd sbatch munged; do
     command -v "$program" >/dev/null || refuse "$program is missing: apt-get install slurmctld slurmd slurm-client munge"

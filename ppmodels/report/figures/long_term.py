@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ppmodels.analysis.constants import FATES
 from ppmodels.analysis.datasets import meanings
 from ppmodels.report import wording
-from ppmodels.report.figures import style
+from ppmodels.report.figures import layout, rasters, style
 from ppmodels.report.sources import Sources, labels, spread
 
 _BEHAVIOURS = {
@@ -27,7 +27,7 @@ def orbit_diagram(data: Sources, scenario: str) -> Figure:
     schemes, h = labels(orbits.scheme), orbits.h.values
     columns = min(len(schemes), 3) if len(schemes) != 4 else 2
     rows = -(-len(schemes) // columns)
-    figure, axes = style.panels(
+    figure, axes = layout.panels(
         3 * rows, columns, aspect=0.13 * columns, height_ratios=[10, 4, 0.8] * rows
     )
     groups = axes.reshape(rows, 3, columns).swapaxes(1, 2).reshape(-1, 3)
@@ -40,14 +40,15 @@ def orbit_diagram(data: Sources, scenario: str) -> Figure:
         dots = {"markersize": 0.7, "markeredgewidth": 0, "color": colour, "rasterized": True}
         diagram.plot(np.repeat(h, values.shape[1]), values.ravel(), "o", **dots)
         # An orbit that passes near a pole would flatten all the others.
-        bulk = np.nanpercentile(values, [1, 99]) if np.isfinite(values).any() else np.zeros(0)
+        extremes = np.concatenate([values.min(axis=1), values.max(axis=1)])
+        bulk = np.nanpercentile(extremes, [1, 99]) if np.isfinite(extremes).any() else np.zeros(0)
         diagram.set(title=style.scheme_label(name), ylabel=style.symbol(labels(orbits.state)[0]))
-        diagram.set_ylim(style.view_limits(bulk, margin=0.15))
+        diagram.set_ylim(layout.view_limits(bulk, margin=0.15))
         exponent.plot(h, np.maximum(row.lyapunov, -2), color=colour, linewidth=0.7)
         exponent.axhline(0, color=style.INK, linewidth=0.6, linestyle=":")
         exponent.set_ylabel("exponent")
         codes = np.array([list(_BEHAVIOURS).index(each) for each in behaviour])
-        style.categories(strip, h, np.zeros(1), codes[:, None], list(_BEHAVIOURS.values()))
+        rasters.categories(strip, h, np.zeros(1), codes[:, None], list(_BEHAVIOURS.values()))
         strip.set(yticks=[], xlabel="step size $h$")
         # Beyond the last orbit that stays bounded there is nothing more to see.
         end = h[behaviour != "diverged"].max(initial=0) * 1.08
@@ -55,14 +56,16 @@ def orbit_diagram(data: Sources, scenario: str) -> Figure:
         for upper in (diagram, exponent):
             upper.sharex(strip)
             upper.tick_params(labelbottom=False)
-    style.legend(figure, style.area_keys({k: v for k, v in _BEHAVIOURS.items() if k in behaviours}))
+    layout.legend(
+        figure, style.area_keys({k: v for k, v in _BEHAVIOURS.items() if k in behaviours})
+    )
     return figure
 
 
 def spurious_points(data: Sources, scenario: str) -> Figure:
     found = data["spurious"].sel(scenario=scenario)
     schemes = labels(found.scheme)
-    figure, axes = style.wrapped_panels(len(schemes), sharex=True, sharey=True)
+    figure, axes = layout.wrapped_panels(len(schemes), sharex=True, sharey=True)
     for panel, name in zip(axes, schemes):
         row, colour = found.sel(scheme=name), style.scheme_colour(name)
         values, stable = row.value.values[..., 0], meanings(row.stability).values == "stable"
@@ -80,7 +83,7 @@ def spurious_points(data: Sources, scenario: str) -> Figure:
         )
         panel.plot(h[stable], values[stable], "o", color=colour, markersize=3)
         if np.isnan(values).all():
-            style.note(panel, "none exist" if row.complete else "none found")
+            layout.note(panel, "none exist" if row.complete else "none found")
         panel.set(
             title=style.scheme_label(name),
             xlabel="step size $h$",
@@ -89,7 +92,7 @@ def spurious_points(data: Sources, scenario: str) -> Figure:
     hollow = style.mark_key(
         "spurious, not stable", "o", markerfacecolor="white", markeredgewidth=0.6
     )
-    style.legend(
+    layout.legend(
         figure,
         [
             style.line_key("equilibria", **style.EXACT),
@@ -114,7 +117,7 @@ def basins(data: Sources, scenario: str) -> Figure:
         else:
             where = wording.point(result.value.values[fate], 3) if len(states) <= 4 else ""
             colours[f"to $E_{{{fate + 1}}}$ {where}"] = next(hues)
-    figure, axes = style.panels(
+    figure, axes = layout.panels(
         len(schemes),
         result.sizes["h"] + 1,
         0.95 if len(starts) > 1 else 0.4,
@@ -128,7 +131,7 @@ def basins(data: Sources, scenario: str) -> Figure:
             title = f"{style.scheme_label(schemes[row])}, {style.equals('h', cell.h.item())}"
             table, title = cell.fate, f"{title}\n{float(cell.wrong_share):.1%} wrong"
         codes = np.searchsorted(fates, table.values).reshape(len(x), len(y))
-        style.categories(panel, x, y, codes, list(colours.values()))
+        rasters.categories(panel, x, y, codes, list(colours.values()))
         panel.set(title=title, xlabel=f"initial {style.symbol(starts[0].attrs['state'])}")
         if len(starts) > 1:
             panel.set_ylabel(f"initial {style.symbol(starts[1].attrs['state'])}")
@@ -141,5 +144,5 @@ def basins(data: Sources, scenario: str) -> Figure:
             ]
             keys = style.mark_equilibria(panel, points, labels(meanings(result.stability)))
         panel.label_outer()
-    style.legend(figure, [*style.area_keys(colours), *keys])
+    layout.legend(figure, [*style.area_keys(colours), *keys])
     return figure

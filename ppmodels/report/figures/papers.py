@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ppmodels.analysis.datasets import meanings
-from ppmodels.report.figures import style
+from ppmodels.report.figures import layout, style
 from ppmodels.report.figures.space import draw_field, label_positions
 from ppmodels.report.figures.trajectories import draw_nullclines, draw_orbit, framed
 from ppmodels.report.sources import Sources, word
@@ -41,7 +41,9 @@ def _equilibria(panel: Any, runs: xr.Dataset, count: int) -> list[Any]:
 
 def paper_series(data: Sources, sources: list[str], states: States, **_: Any) -> Figure:
     scenarios = _panels_of(data, sources, states)
-    figure, axes = style.wrapped_panels(len(scenarios), aspect=0.26 * min(len(scenarios), 3) + 0.08)
+    figure, axes = layout.wrapped_panels(
+        len(scenarios), aspect=0.26 * min(len(scenarios), 3) + 0.08
+    )
     for panel, (name, runs) in zip(axes, scenarios.items()):
         names, values = labels_of(runs.state), runs.value.values[:, 0, 0]
         lines = [
@@ -63,7 +65,7 @@ def paper_series(data: Sources, sources: list[str], states: States, **_: Any) ->
         )
         panel.set_title(f"{style.text(name, 20)}: {_scheme_title(runs)}")
     if len(names) > 1:
-        style.legend(
+        layout.legend(
             figure, [style.line_key(style.symbol(n), **line) for n, line in zip(names, lines)]
         )
     return figure
@@ -73,7 +75,7 @@ def paper_portraits(data: Sources, sources: list[str], states: States, **_: Any)
     scenarios = _panels_of(data, sources, states)
     sides = 1 + ("value" in data[sources[0]])
     pairs_across = min(len(scenarios), 2)
-    figure, axes = style.panels(
+    figure, axes = layout.panels(
         -(-len(scenarios) // pairs_across),
         sides * pairs_across,
         aspect=0.9 if sides > 1 else 0.45 * pairs_across,
@@ -97,7 +99,9 @@ def paper_portraits(data: Sources, sources: list[str], states: States, **_: Any)
                 )
             )
         for panel, (orbits, diverged, colour, title) in zip(group, drawn):
-            panel.set(xlim=style.view_limits(anchors[:, 0]), ylim=style.view_limits(anchors[:, 1]))
+            panel.set(
+                xlim=layout.view_limits(anchors[:, 0]), ylim=layout.view_limits(anchors[:, 1])
+            )
             for orbit, flag in zip(orbits, diverged):
                 draw_orbit(panel, orbit[:, 0], orbit[:, 1], flag, color=colour, linewidth=0.9)
                 panel.plot(*orbit[0], "s", color=colour, markersize=2.5)
@@ -105,13 +109,13 @@ def paper_portraits(data: Sources, sources: list[str], states: States, **_: Any)
             keys |= {key.get_label(): key for key in found}
             panel.set(xlabel=style.symbol(names[0]), ylabel=style.symbol(names[1]))
             panel.set_title(f"{style.text(name, 22)}\n{title}" if groups.size > 1 else "")
-    style.legend(figure, [style.mark_key("start", "s", markersize=3), *keys.values()])
+    layout.legend(figure, [style.mark_key("start", "s", markersize=3), *keys.values()])
     return figure
 
 
 def paper_portrait_3d(data: Sources, sources: list[str], states: States, **_: Any) -> Figure:
     scenarios = _panels_of(data, sources, states)
-    figure, axes = style.wrapped_panels(
+    figure, axes = layout.wrapped_panels(
         len(scenarios), 2, aspect=0.9, subplot_kw={"projection": "3d"}
     )
     panel: Any
@@ -130,7 +134,7 @@ def paper_portrait_3d(data: Sources, sources: list[str], states: States, **_: An
         panel.locator_params(nbins=5)
         panel.view_init(22, -52)
         keys = _equilibria(panel, runs, 3)
-    style.legend(
+    layout.legend(
         figure, [style.mark_key("start", "s", markersize=3, color=style.CATEGORIES[0]), *keys]
     )
     return figure
@@ -138,27 +142,28 @@ def paper_portrait_3d(data: Sources, sources: list[str], states: States, **_: An
 
 def paper_discriminant(data: Sources, sources: list[str], **_: Any) -> Figure:
     curve = data[sources[0]].discriminant
-    figure, [[panel]] = style.panels(1, 1, aspect=0.36)
+    figure, [[panel]] = layout.panels(1, 1, aspect=0.36)
     colours = {"complex eigenvalues: a focus": style.CATEGORIES[1], "real eigenvalues": style.GOOD}
     for side, colour in zip((curve < 0, curve > 0), colours.values()):
         panel.fill_between(curve.parameter, curve, where=side, color=colour, linewidth=0)
     panel.plot(curve.parameter, curve, color=style.INK)
     panel.axhline(0, color=style.INK, linewidth=0.6, linestyle=":")
     panel.set(xlabel=style.symbol(curve.parameter.attrs["parameter"]), ylabel="discriminant")
-    style.legend(figure, style.area_keys(colours))
+    layout.legend(figure, style.area_keys(colours))
     return figure
 
 
 def paper_fields(data: Sources, sources: list[str], labels: list[str], **_: Any) -> Figure:
     states = min(data[sources[0]].sizes["state"], 2)
-    figure, axes = style.panels(len(sources), 2 * states, aspect=0.85)
-    for row, source, label in zip(axes, sources, labels):
+    frames = (0, -1) if len(sources) == 1 else (-1,)
+    shown = list(itertools.product(zip(sources, labels), frames, range(states)))
+    figure, axes = layout.wrapped_panels(len(shown), 4, aspect=0.7)
+    for panel, ((source, label), frame, state) in zip(axes, shown):
         run = data[source].isel(pair=0)
-        for panel, (frame, state) in zip(row, itertools.product((0, -1), range(states))):
-            draw_field(panel, run, frame, state)
-            verdict = word(run.verdict) if frame else "start"
-            panel.set_title(
-                f"{style.text(label, 14)}, {style.equals('t', run.time.values[frame])}\n{verdict}"
-            )
+        draw_field(panel, run, frame, state)
+        time = style.equals("t", run.time.values[frame])
+        panel.set_title(
+            f"{style.text(label, 14)}, {time}\n{word(run.verdict) if frame else 'start'}"
+        )
     label_positions(figure, run)
     return figure

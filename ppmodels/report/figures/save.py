@@ -10,7 +10,15 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ppmodels.files import atomic
-from ppmodels.report.figures import long_term, maps, papers, space, stability, trajectories
+from ppmodels.report.figures import (
+    branches,
+    long_term,
+    maps,
+    papers,
+    space,
+    stability,
+    trajectories,
+)
 
 _PREVIEW_WIDTH = 1400
 _NO_DATES = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
@@ -18,7 +26,7 @@ _NO_DATES = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 def drawer(kind: str) -> Callable[..., Any]:
     """The function that draws a kind of figure; it has the kind's name."""
-    modules = (stability, trajectories, long_term, maps, space, papers)
+    modules = (stability, trajectories, long_term, maps, branches, space, papers)
     return next(getattr(module, kind) for module in modules if hasattr(module, kind))
 
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ppmodels.model.latex import name_latex, number_latex
-from ppmodels.report.figures import style
+from ppmodels.report.figures import layout, rasters, style
 from ppmodels.report.sources import Sources, labels, spread, word
 
 _MOST_PAIRS = 12
@@ -42,9 +42,9 @@ def _pair_colours(count: int) -> list[tuple[float, float, float]]:
 
 def dispersion(data: Sources) -> Figure:
     turing = data["turing"]
-    figure, [[panel]] = style.panels(1, 1, aspect=0.42)
+    figure, [[panel]] = layout.panels(1, 1, aspect=0.42)
     if "dispersion" not in turing:
-        style.note(panel, "no equilibrium within bounds")
+        layout.note(panel, "no equilibrium within bounds")
         return figure
     index = int(
         np.argmax(
@@ -68,7 +68,7 @@ def dispersion(data: Sources) -> Figure:
     )
     panel.set_ylabel(f"growth rate at $E_{{{index + 1}}}$")
     keys += [style.line_key("on the grid", linestyle="--")] * ("discrete_dispersion" in turing)
-    style.legend(
+    layout.legend(
         figure,
         keys + [style.mark_key("fastest mode", "o")] * bool(turing.growth_rate.notnull().any()),
     )
@@ -80,15 +80,12 @@ def turing_region(data: Sources) -> Figure:
     turing = data["turing"]
     region = turing.region.sortby(list(turing.region.dims))
     axes = [region[dim] for dim in region.dims]
-    figure, [[panel]] = style.panels(1, 1, aspect=0.45 if len(axes) > 1 else 0.06)
+    figure, [[panel]] = layout.panels(1, 1, aspect=0.45 if len(axes) > 1 else 0.06)
     for axis, label in zip(axes, (panel.set_xlabel, panel.set_ylabel)):
         state = axis.attrs.get("state")
         label(f"$D_{{{name_latex(state)}}}$" if state else style.symbol(axis.attrs["parameter"]))
-    codes, y = region.values, axes[-1].values
-    if len(axes) == 1:
-        codes, y = np.column_stack([codes, codes]), np.array([0.0, 1.0])
-        panel.set(yticks=[], ylim=(0, 1))
-    style.categories(panel, axes[0].values, y, codes, _REGION_COLOURS, outline=True)
+    codes = region.values
+    rasters.regions(panel, [axis.values for axis in axes], codes, _REGION_COLOURS)
     names = [name.replace("_", " ") for name in region.attrs["flag_meanings"].split()[1:]]
     keys: list = style.area_keys({names[code]: _REGION_COLOURS[code] for code in np.unique(codes)})
     if len(axes) == 2 and all("state" in axis.attrs for axis in axes):
@@ -99,7 +96,7 @@ def turing_region(data: Sources) -> Figure:
             markersize=3.5,
         )
         keys.append(style.mark_key("this study", "o"))
-    style.legend(figure, keys)
+    layout.legend(figure, keys)
     return figure
 
 
@@ -110,13 +107,13 @@ def draw_field(
     field, dx = run.field[frame, state].values, float(run.dx)
     name = style.symbol(labels(run.state)[state])
     usable = np.where(np.abs(field) < 1e100, field, np.nan)
-    low, high = limits or style.view_limits(usable, margin=0)
+    low, high = limits or layout.view_limits(usable, margin=0)
     # A uniform field is shown as one, and not as its rounding error.
     room = max(0.0, (0.005 * max(abs(low), abs(high)) or 1) - (high - low) / 2)
     if len(field) == 1:
         panel.plot(np.arange(field.shape[1]) * dx, usable[0], color=style.INK)
         panel.set(
-            xlabel="$x$", ylabel=name, ylim=style.view_limits(np.array([low - room, high + room]))
+            xlabel="$x$", ylabel=name, ylim=layout.view_limits(np.array([low - room, high + room]))
         )
     else:
         stride = -(-max(field.shape) // _MOST_PIXELS) | 1  # odd, so that a checkerboard survives
@@ -137,7 +134,7 @@ def draw_field(
         bar.ax.locator_params(nbins=4)
         panel.locator_params(nbins=4)
     if np.isnan(usable).all():
-        style.note(panel, "diverged")
+        layout.note(panel, "diverged")
 
 
 def label_positions(figure: Figure, run: xr.Dataset) -> None:
@@ -151,7 +148,7 @@ def _gallery(runs: xr.Dataset, frame: int, limits: np.ndarray | None = None) -> 
     columns = min(len(shown), 4)
     rows = -(-len(shown) // columns)
     figure, axes = (
-        style.panels(rows * states, columns, 0.8) if columns > 1 else style.panels(1, states, 0.8)
+        layout.panels(rows * states, columns, 0.8) if columns > 1 else layout.panels(1, states, 0.8)
     )
     groups = axes.reshape(rows, states, columns).swapaxes(1, 2).reshape(-1, states)
     for unused in groups[len(shown) :].flat:
@@ -187,7 +184,7 @@ def animation(data: Sources) -> Iterator[Figure]:
 def pattern_growth(data: Sources) -> Figure:
     runs = data["patterns"]
     shown, keys = _some_pairs(runs, 8), []
-    figure, [[growth, spectrum]] = style.panels(1, 2, aspect=0.7)
+    figure, [[growth, spectrum]] = layout.panels(1, 2, aspect=0.7)
     for pair, colour in zip(shown, _pair_colours(len(shown))):
         run = runs.isel(pair=pair)
         growth.plot(run.record_time, np.clip(run.amplitude[:, 0], 1e-16, 1e16), color=colour)
@@ -213,7 +210,7 @@ def pattern_growth(data: Sources) -> Figure:
     )
     spectrum.set(xlabel="wavenumber $k$", ylabel="share of the variance", xlim=(0, reach))
     if not len(wavelengths):
-        style.note(spectrum, "no pattern")
-    style.legend(figure, [*keys, style.line_key("predicted fastest mode", linestyle=":")])
+        layout.note(spectrum, "no pattern")
+    layout.legend(figure, [*keys, style.line_key("predicted fastest mode", linestyle=":")])
     _say_if_thinned(figure, shown, runs)
     return figure

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from ppmodels.analysis.datasets import meanings
 from ppmodels.model.latex import number_latex
 from ppmodels.report import wording
-from ppmodels.report.figures import style
+from ppmodels.report.figures import layout, style
 from ppmodels.report.sources import Sources, labels, present_equilibria, settings_of, spread, word
 
 _MOST_SCENARIOS = 24
@@ -25,7 +25,7 @@ def stability_map(data: Sources) -> Figure:
     consistency = data["consistency"][["consistent", "stability"]].sortby("h")
     scenarios, schemes = labels(consistency.scenario), labels(consistency.scheme)
     shown = scenarios[:_MOST_SCENARIOS]
-    figure, axes = style.wrapped_panels(
+    figure, axes = layout.wrapped_panels(
         len(shown), aspect=(0.2 + 0.08 * len(schemes)) * min(len(shown), 3) / 3
     )
     wrong, stable = consistency.consistent == 0, meanings(consistency.stability) == "stable"
@@ -64,25 +64,26 @@ def stability_map(data: Sources) -> Figure:
     used = {
         name: colour for index, (name, colour) in enumerate(_VERDICTS.items()) if index in codes
     }
-    style.legend(figure, style.area_keys(used))
+    layout.legend(figure, style.area_keys(used))
     return figure
 
 
 def spectral_radius(data: Sources, scenario: str) -> Figure:
     consistency = data["consistency"].sel(scenario=scenario)
     indices, schemes = present_equilibria(consistency), labels(consistency.scheme)
-    figure, axes = style.wrapped_panels(len(indices[:_MOST_EQUILIBRIA]), aspect=0.85)
+    figure, axes = layout.wrapped_panels(len(indices[:_MOST_EQUILIBRIA]), aspect=0.85)
     if not indices:
-        style.note(axes[0], "no equilibrium within bounds")
+        layout.note(axes[0], "no equilibrium within bounds")
     if len(indices) > _MOST_EQUILIBRIA:
         figure.suptitle(f"The first {_MOST_EQUILIBRIA} of {len(indices)} equilibria")
     for panel, index in zip(axes, indices):
         at = consistency.isel(equilibrium=index)
-        for name, curve, critical in zip(
-            schemes, at.spectral_radius_curve.values, at.critical_h.values
-        ):
-            panel.plot(at.h_fine, np.minimum(curve, 1e3), color=style.scheme_colour(name))
-            panel.plot(critical, 1, "o", color=style.scheme_colour(name), markersize=4, zorder=5)
+        steps = at.critical_h.values
+        for k, (name, curve) in enumerate(zip(schemes, at.spectral_radius_curve.values)):
+            # A dot grows by a ring for each later one that would hide it.
+            size = 4 + 2.5 * np.isclose(steps[k + 1 :], steps[k], rtol=0.05, atol=0).sum()
+            panel.plot(at.h_fine, np.minimum(curve, 1e3), **style.scheme_line(name))
+            panel.plot(steps[k], 1, "o", color=style.scheme_colour(name), markersize=size, zorder=5)
         panel.axhline(1, color=style.INK, linewidth=0.6, linestyle=":")
         lowest = np.fmin.reduce(at.spectral_radius_curve.values, axis=None, initial=1)
         reach = 1.2 * max(1 - lowest, 1e-6) if word(at.stability) == "stable" else 1
@@ -94,34 +95,34 @@ def spectral_radius(data: Sources, scenario: str) -> Figure:
             ylabel="spectral radius",
             ylim=(max(0, 1 - reach), 1 + reach * (1 if reach < 1 else 2)),
         )
-    style.legend(figure, [*style.scheme_keys(schemes), style.mark_key("critical step", "o")])
+    layout.legend(figure, [*style.scheme_keys(schemes), style.mark_key("critical step", "o")])
     return figure
 
 
 def accuracy(data: Sources, scenario: str) -> Figure:
     compared = data["comparison"].sel(scenario=scenario)
-    figure, [[by_step, by_cost]] = style.panels(1, 2, sharey=True)
+    figure, [[by_step, by_cost]] = layout.panels(1, 2, sharey=True)
     keys = []
     for name in labels(compared.scheme):
         row = compared.sel(scheme=name)
-        errors, colour = np.clip(row.error.values, 1e-30, 1e3), style.scheme_colour(name)
-        by_step.plot(row.h, errors, color=colour)
-        by_cost.plot(row.evaluations, errors, color=colour)
+        errors, line = np.clip(row.error.values, 1e-30, 1e3), style.scheme_line(name)
+        by_step.plot(row.h, errors, **line)
+        by_cost.plot(row.evaluations, errors, **line)
         order = f" (order {float(row.fitted_order):.2f})" if np.isfinite(row.fitted_order) else ""
-        keys.append(style.line_key(style.scheme_label(name) + order, color=colour, linewidth=1.5))
+        keys.append(style.line_key(style.scheme_label(name) + order, **line))
     tolerance = settings_of(compared)["tolerance"]
     for panel, label in ((by_step, "step size $h$"), (by_cost, "evaluations of the rates")):
         panel.axhline(tolerance, color=style.INK, linewidth=0.6, linestyle=":")
         panel.set(xscale="log", yscale="log", xlabel=label, ylim=(min(1e-11, tolerance / 10), 10))
     by_step.set_ylabel("largest relative error")
-    style.legend(figure, [*keys, style.line_key("tolerance", linestyle=":")])
+    layout.legend(figure, [*keys, style.line_key("tolerance", linestyle=":")])
     return figure
 
 
 def comparison(data: Sources, scenario: str) -> Figure:
     compared = data["comparison"].sel(scenario=scenario)
     schemes = labels(compared.scheme)
-    figure, [[panel]] = style.panels(1, 1, aspect=0.06 + 0.04 * len(schemes))
+    figure, [[panel]] = layout.panels(1, 1, aspect=0.06 + 0.04 * len(schemes))
     limits = np.array([compared[f"{kind}_limit"].values for kind in _LIMITS])
     known = np.append(limits[np.isfinite(limits)], compared.safe_h.dropna("scheme"))
     left, right = (known.min() / 3, known.max() * 3) if len(known) else (0.01, 100)
@@ -146,7 +147,7 @@ def comparison(data: Sources, scenario: str) -> Figure:
     panel.set(
         xscale="log", xlim=(left, right), ylim=(len(schemes) - 0.5, -0.5), xlabel="step size $h$"
     )
-    style.label_short_log_axis(panel.xaxis)
+    layout.label_short_log_axis(panel.xaxis)
     panel.set_yticks(range(len(schemes)), list(map(style.scheme_label, schemes)))
     names = (
         "stability limit",
@@ -155,5 +156,5 @@ def comparison(data: Sources, scenario: str) -> Figure:
     )
     keys = [style.mark_key(name, marker) for name, marker in zip(names, _LIMITS.values())]
     beyond = style.mark_key("none in the range tried", "o", markerfacecolor="white")
-    style.legend(figure, [*keys, beyond, *style.area_keys({"within all three": "#DDDDDD"})])
+    layout.legend(figure, [*keys, beyond, *style.area_keys({"within all three": "#DDDDDD"})])
     return figure

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ppmodels.analysis.datasets import meanings
-from ppmodels.report.figures import style
+from ppmodels.report.figures import layout, style
 from ppmodels.report.sources import Sources, labels, spread
 
 MOST_STATES = 6
@@ -26,21 +26,19 @@ def shown_steps(orbits: xr.Dataset) -> xr.Dataset:
 
 def framed(reference: np.ndarray, others: np.ndarray) -> tuple[float, float]:
     """Limits around the solution, widened for the orbits but not so far that it is flattened."""
-    low, high = style.view_limits(reference, margin=0.3)
-    return style.view_limits(reference, np.clip(others, low, high), margin=0.05)
+    low, high = layout.view_limits(reference, margin=0.3)
+    return layout.view_limits(reference, np.clip(others, low, high), margin=0.05)
 
 
 def draw_orbit(panel: Axes, x: np.ndarray, y: np.ndarray, diverged: bool, **line: Any) -> None:
     """An orbit within the panel's limits. One that diverges ends in a cross where it leaves."""
     (left, right), (bottom, top) = panel.get_xlim(), panel.get_ylim()
     if diverged:
-        last = np.flatnonzero((left <= x) & (x <= right) & (bottom <= y) & (y <= top)).max(
-            initial=0
-        )
-        x, y = x[: last + 2], y[: last + 2]
-        panel.plot(
-            x[last], y[last], "x", color=line["color"], markersize=5, markeredgewidth=1.2, zorder=8
-        )
+        inside = np.flatnonzero((left <= x) & (x <= right) & (bottom <= y) & (y <= top))
+        end = inside.max(initial=0) + 2
+        x, y = x[:end], y[:end]
+        cross = {"markersize": 5, "markeredgewidth": 1.2, "zorder": 8, "clip_on": False}
+        panel.plot(x[inside[-1:]], y[inside[-1:]], "x", color=line["color"], **cross)
     far = 1e3 * max(right - left, top - bottom) + max(map(abs, (left, right, bottom, top)))
     panel.plot(np.clip(x, -far, far), np.clip(y, -far, far), **{"linewidth": 0.7} | line)
 
@@ -71,23 +69,26 @@ def time_series(data: Sources, scenario: str) -> Figure:
         .load()
     )
     states, schemes = labels(orbits.state), labels(orbits.scheme)
-    figure, axes = style.panels(
+    figure, axes = layout.panels(
         orbits.sizes["h"], len(states), aspect=0.19 * len(states), sharex=True, sharey="col"
     )
     for (row, column), panel in np.ndenumerate(axes):
         reference, values = orbits.reference.values[:, column], orbits.value.values[..., column]
         panel.set(xlim=(0, float(orbits.reference_time[-1])), ylim=framed(reference, values))
         panel.plot(orbits.reference_time, reference, **style.EXACT)
-        for name, orbit, diverged in zip(schemes, values[:, row], orbits.diverged.values[:, row]):
-            draw_orbit(
-                panel, orbits.time.values[row], orbit, diverged, color=style.scheme_colour(name)
-            )
+        times, h = orbits.time.values[row], orbits.h.values[row]
+        for name, orbit, step in zip(
+            schemes, values[:, row], orbits.divergence_step[:, row].values
+        ):
+            # A state that the others do not drive carries on, but the orbit has ended.
+            kept = times.searchsorted(step * h) + 1 if step > 0 else None
+            draw_orbit(panel, times[:kept], orbit[:kept], step > 0, **style.scheme_line(name))
         panel.set_ylabel(style.symbol(states[column]))
         if column == 0:
-            panel.set_title(style.equals("h", orbits.h.values[row]), loc="left")
+            panel.set_title(style.equals("h", h), loc="left")
     for panel in axes[-1]:
         panel.set_xlabel("time $t$")
-    style.legend(figure, [*style.scheme_keys(schemes), *_common_keys(orbits)])
+    layout.legend(figure, [*style.scheme_keys(schemes), *_common_keys(orbits)])
     return figure
 
 
@@ -103,7 +104,7 @@ def phase_portrait(data: Sources, scenario: str) -> Figure:
     values, reference = orbits.value.values[..., plane], orbits.reference.values[:, plane]
     points, stabilities = equilibria.value.values[:, plane], labels(meanings(equilibria.stability))
     anchors = np.vstack([reference, points]) if len(states) == 2 else reference
-    figure, axes = style.panels(
+    figure, axes = layout.panels(
         len(schemes), orbits.sizes["h"], aspect=0.72, sharex=True, sharey=True
     )
     axes[0, 0].set(
@@ -126,5 +127,5 @@ def phase_portrait(data: Sources, scenario: str) -> Figure:
         )
         panel.set(xlabel=style.symbol(states[plane[0]]), ylabel=style.symbol(states[plane[1]]))
         panel.label_outer()
-    style.legend(figure, [*_common_keys(orbits), *keys])
+    layout.legend(figure, [*_common_keys(orbits), *keys])
     return figure

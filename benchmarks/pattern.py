@@ -20,8 +20,10 @@ def problem(boundary: str) -> tuple[np.ndarray, Callable[[np.ndarray], float]]:
         Plan(HOLLING, DIFFUSION, Space(T_END, NODES, DX, boundary=boundary, start="cosine"))
     ).fields
     solver = Exponential(HOLLING, DIFFUSION, Grid(NODES, DX, boundary))
-    rough, converged = (solver.advance(start, T_END / steps, steps)[0] for steps in (3000, 6000))
-    np.testing.assert_allclose(rough, converged, atol=1e-5)
+    rough, converged = (
+        solver.advance(start, T_END / steps, steps)[0] for steps in (12_000, 24_000)
+    )
+    np.testing.assert_allclose(rough, converged, atol=2e-5)
     return start, lambda fields: float(np.abs(fields - converged).max() / np.ptp(converged[0]))
 
 

@@ -10,7 +10,7 @@ from ppmodels.spatial.simulation import make_solver
 
 
 def run() -> None:
-    for solver, side, dt, steps in (("euler", 2048, 0.002, 256), ("etdrk4", 1025, 1.0, 4)):
+    for solver, side, dt, steps in (("euler", 2048, 0.002, 256), ("etdrk4", 1025, 1.0, 8)):
         plan, start = (
             Plan(HOLLING, DIFFUSION, Space(1, (side, side), 0.1, dt, solver)),
             noisy_start((side, side)),

@@ -97,9 +97,7 @@ class Region:
 
     def radii(self, spectra: np.ndarray) -> np.ndarray:
         """For each eigenvalue, every |z| at which its ray may cross the boundary."""
-        # A growing real eigenvalue settles the matter, unless the region meets the positive axis.
-        settled = ((spectra.real > 0) & (spectra.imag == 0)).any(axis=1) & (not self.on_axis[1])
-        upper = (spectra.imag > 0) & ~settled[:, None]
+        upper = spectra.imag > 0
         cosines = spectra.real[upper] / np.abs(spectra[upper])
         oblique = compacted(
             np.hstack(real_roots(polyvander(cosines, len(self.boundary) - 1) @ self.boundary, 0.0))
@@ -227,6 +225,17 @@ def verdict_changes(linear: Linearisation) -> np.ndarray:
 
     The verdict is the ODE's up to the first, wrong up to the second, and so on.
     """
+    if isinstance(linear, LinearlyImplicit) or linear.region.on_axis[1]:
+        return _changes(linear)
+    # The region avoids the positive axis, so a growing real eigenvalue is never misjudged.
+    unsettled = ~((linear.spectra.real > 0) & (linear.spectra.imag == 0)).any(axis=1)
+    found = _changes(Spectral(linear.region, linear.spectra[unsettled]))
+    changes = np.full((len(unsettled), found.shape[1]), np.nan)
+    changes[unsettled] = found
+    return changes
+
+
+def _changes(linear: Linearisation) -> np.ndarray:
     candidates, is_stable = linear.crossings()
     hyperbolic = (np.abs(linear.spectra.real) > 0).all(axis=1, keepdims=True)
     starts = compacted(np.where(hyperbolic & (candidates > 0), candidates, np.nan))

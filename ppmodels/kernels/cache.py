@@ -25,15 +25,25 @@ from ppmodels.files import atomic
 # What generated kernels call, in the form that Numba compiles best.
 PRELUDE = """\
 import numpy as np
+from llvmlite.ir import FunctionType
 from math import (
     exp as fn_exp, expm1 as fn_expm1, log as fn_log, log10 as fn_log10, sqrt as fn_sqrt,
     fabs as fn_abs, sin as fn_sin, cos as fn_cos, tan as fn_tan, asin as fn_asin, acos as fn_acos,
     atan as fn_atan, sinh as fn_sinh, cosh as fn_cosh, tanh as fn_tanh, asinh as fn_asinh,
     acosh as fn_acosh, atanh as fn_atanh, pow as fn_power,
 )
-from numba import uintp
-from numba.extending import register_jitable
+from numba import f8, uintp
+from numba.extending import intrinsic, register_jitable
 from numpy import maximum as fn_max, minimum as fn_min, sign as fn_sign
+
+@intrinsic
+def fma(typing_context, a, b, c):
+    def generate(context, builder, signature, arguments):
+        double = arguments[0].type
+        kind = FunctionType(double, [double] * 3)
+        function = builder.module.declare_intrinsic("llvm.fmuladd", [double], kind)
+        return builder.call(function, arguments)
+    return f8(f8, f8, f8), generate
 
 @register_jitable
 def fn_heav(x):
@@ -52,14 +62,14 @@ def cache_folder() -> Path:
 
 
 @cache
-def compiled(source: str, name: str, signature: str, contract: bool = False) -> Any:
-    """The function `name` of `source`, compiled. `contract` allows fused multiply-adds."""
+def compiled(source: str, name: str, signature: str) -> Any:
+    """The function `name` of `source`, compiled."""
     import numba
     from llvmlite import binding
 
     machine = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
     versions = numba.__version__, sys.version, os.environ.get("NUMBA_CPU_NAME")
-    key = hashlib.sha256(repr((source, name, signature, contract, machine, versions)).encode())
+    key = hashlib.sha256(repr((source, name, signature, machine, versions)).encode())
     module = ModuleType(f"ppmodels_kernel_{key.hexdigest()[:32]}")
     sys.modules[module.__name__] = module  # Numba imports it by name when it loads from the cache
     entry = cache_folder() / f"{module.__name__}.zip"
@@ -71,7 +81,6 @@ def compiled(source: str, name: str, signature: str, contract: bool = False) -> 
             cache=use_cache,
             nogil=True,
             error_model="numpy",
-            fastmath={"contract"} if contract else False,
             no_cfunc_wrapper=True,
         )(getattr(module, name))
 

@@ -1,7 +1,7 @@
 """Many orbits of one map, advanced together by a compiled loop.
 
 Orbits run in blocks, with the orbit in the innermost loop and every quantity at a fixed offset
-of one buffer, which lets LLVM vectorise it. The arithmetic is strict IEEE, so an orbit has the
+of one buffer, which lets LLVM vectorise it. LLVM may not reorder the arithmetic, so an orbit has the
 same bits wherever it stands in a batch, and however the work is divided.
 """
 
@@ -49,23 +49,20 @@ def _variables(line: str) -> list[str]:
     return re.findall(r"\b[xcst]\d+\b", line)
 
 
-def _cuts(body: list[str], outputs: list[str]) -> list[int]:
+def _cuts(body: list[str], outputs: list[str], cycles: int) -> list[int]:
     """Where to end one loop over the orbits and begin the next.
 
     A processor overlaps the steps of neighbouring orbits only if each is short, so a long chain of
     dependent operations is cut, at the places where the fewest values must be stored.
     """
-    cycles: dict[str, int] = {}
     last_use: dict[str, int] = {}
     for index, line in enumerate(body):
-        target, *operands = _variables(line)
-        cycles[target] = max(cycles.get(name, 0) for name in operands) + (13 if "/" in line else 3)
-        last_use.update(dict.fromkeys(operands, index))
+        last_use.update(dict.fromkeys(_variables(line), index))
     last_use.update(dict.fromkeys(outputs, len(body)))
-    count = min(max(1, round(max(cycles.values(), default=0) / _CYCLES_PER_LOOP)), _MAX_LOOPS)
+    count = min(max(1, round(cycles / _CYCLES_PER_LOOP)), _MAX_LOOPS)
 
     def stored(cut: int) -> int:
-        return sum(last_use.get(f"t{index}", 0) >= cut for index in range(cut))
+        return sum(last_use[line.split()[0]] >= cut for line in body[:cut])
 
     reach = min(len(body) // (3 * count), 20)
     evenly = (len(body) * k // count for k in range(1, count))
@@ -101,8 +98,9 @@ class Stepper:
         for name, tests in checks.items():
             good = " & ".join([f"({cell(name)} == now)", *tests])
             ending.append(f"{cell(name)} += 0.5 if {good} else 0.0")
-        edges = [0, *_cuts(tape.body, new), None]
-        parts = [tape.body[start:end] for start, end in itertools.pairwise(edges)]
+        body = tape.fused_body()
+        edges = [0, *_cuts(body, new, max(tape.cycles.values(), default=0)), None]
+        parts = [body[start:end] for start, end in itertools.pairwise(edges)]
         parts[-1] += ending
         used = [dict.fromkeys(_variables(" ".join(part))) for part in parts]
         loops = []

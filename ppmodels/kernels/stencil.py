@@ -55,7 +55,7 @@ def explicit_sweep(system: System) -> tuple[Any, Any]:
     neighbours = [sp.Symbol(f"(neighbours {i})") for i in range(size)]
     weights = [sp.Symbol(f"(weight {i})") for i in range(size)]
     outputs = tuple(
-        state + DT * rate + weight * (around - 4 * state)
+        state + weight * (around - 4 * state) + sum(DT * term for term in sp.Add.make_args(rate))
         for state, rate, around, weight in zip(system.states, system.rates, neighbours, weights)
     )
     tape = Tape(Program((*system.states, *neighbours), (*system.parameters, DT, *weights), outputs))
@@ -67,10 +67,13 @@ def explicit_sweep(system: System) -> tuple[Any, Any]:
             f"x{size + k} = (ring[middle + at{k} - one] + ring[middle + at{k} + one])"
             f" + (ring[above + at{k}] + ring[below + at{k}])",
         ]
-    lines += [*tape.body, *(f"ring[out + at{k}] = {value}" for k, value in enumerate(tape.outputs))]
+    lines += [
+        *tape.fused_body(),
+        *(f"ring[out + at{k}] = {value}" for k, value in enumerate(tape.outputs)),
+    ]
     source = _TEMPLATE.format(
         constants="; ".join(f"{name} = constants[{k}]" for k, name in enumerate(tape.invariants)),
         size=size,
         body=textwrap.indent("\n".join(lines), " " * 20),
     )
-    return compiled(PRELUDE + source, "sweep", _SIGNATURE, contract=True), invariants_of(tape)
+    return compiled(PRELUDE + source, "sweep", _SIGNATURE), invariants_of(tape)

@@ -5,6 +5,8 @@ of a user's reaches them. Repeated subexpressions are computed once, and those t
 constants alone are set apart, so that loops need not repeat them.
 """
 
+import re
+from collections import Counter
 from collections.abc import Callable
 from functools import reduce
 
@@ -34,6 +36,7 @@ class Tape:
         self.body: list[str] = []
         self._invariants: dict[str, None] = {}
         self._named: dict[str, str] = {}
+        self.cycles: dict[str, int] = {}  # how long a processor waits for each value of the body
         self._emitted: dict[sp.Expr, str] = dict(
             zip((*program.inputs, *program.constants), (*self.inputs, *self.constants))
         )
@@ -46,6 +49,27 @@ class Tape:
     def invariants(self) -> list[str]:
         """The constants and `setup` values that the body and the outputs read."""
         return list(self._invariants)
+
+    def fused_body(self) -> list[str]:
+        """The body with `fma(a, b, c)` for a * b + c, wherever the product has no other use.
+
+        Left to choose, a compiler may fuse a vector loop and its scalar remainder differently.
+        """
+        lines = dict(line.split(" = ") for line in self.body)
+        uses = Counter([*re.findall(r"\bt\d+\b", " ".join(lines.values())), *self.outputs])
+        for target, code in list(lines.items()):
+            if not (terms := re.fullmatch(r"(\S+) ([+-]) (\S+)", code)):
+                continue
+            left, sign, right = terms.groups()
+            for product, rest in ((right, left), (left, sign + right)):
+                factors = re.fullmatch(r"(\S+) \* (\S+)", lines.get(product, ""))
+                if factors and uses[product] == 1:
+                    lines[target] = (
+                        f"fma({sign * (product == right)}{factors[1]}, {factors[2]}, {rest})"
+                    )
+                    del lines[product]
+                    break
+        return [f"{target} = {code}" for target, code in lines.items()]
 
     @staticmethod
     def _varies(operand: str) -> bool:
@@ -63,6 +87,8 @@ class Tape:
             lines.append(f"{self._named[code]} = {code}")
             if varies:
                 self._note_invariants(operands)
+                waited = max(self.cycles.get(operand, 0) for operand in operands)
+                self.cycles[self._named[code]] = waited + (13 if "/" in template else 3)
         return self._named[code]
 
     def _fold(self, operator: str, operands: list[str]) -> str:
@@ -95,7 +121,7 @@ class Tape:
             (True, self._emit(-term)) if term.as_coeff_Mul()[0] < 0 else (False, self._emit(term))
             for term in node.args
         ]
-        terms.sort(key=lambda term: (self._varies(term[1]), term[0]))
+        terms.sort(key=lambda term: (self._varies(term[1]), self.cycles.get(term[1], 0), term[0]))
         negated, total = terms[0]
         for negative, operand in terms[1:]:
             if negated and not negative:

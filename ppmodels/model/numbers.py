@@ -18,6 +18,8 @@ _EXAMPLES = "Write a number such as 0.5, 1e-3 or 1/3."
 def to_number(given: Any) -> float:
     """A finite number from a float, or from text such as '1e-3', '0,5', '1/3' or '2×10⁻³'."""
     if isinstance(given, Real) and not isinstance(given, bool):
+        if math.isfinite(given):
+            return float(given) + 0.0
         given = repr(float(given))
     if not isinstance(given, str):
         raise InputError(f"found {'nothing' if given is None else quoted(given)}", _EXAMPLES)

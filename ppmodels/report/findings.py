@@ -7,7 +7,7 @@ import xarray as xr
 
 from ppmodels.analysis.datasets import meanings
 from ppmodels.report.regimes import described_regimes, overview, swept_dims
-from ppmodels.report.sources import Sources, labels, present_equilibria, settings_of, word
+from ppmodels.report.sources import Sources, labels, present_equilibria, settings_of
 from ppmodels.report.wording import (
     NOT_ACCURATE,
     bifurcation_title,
@@ -34,9 +34,20 @@ def study_findings(data: Sources, datasets: list[str]) -> list[str]:
         "turing": _turing,
         "patterns": _patterns,
     }
-    return [
-        sentence for name in datasets for sentence in writers[name.partition("/")[0]](data[name])
-    ]
+    findings, usual = [], _parameters(data["equilibria"])
+    for name in datasets:
+        folder, _, own_name = name.partition("/")
+        own = _parameters(data[name]) if own_name else usual  # a map may set values of its own
+        changed = listed([f"{k} = {number(v)}" for k, v in own.items() if v != usual[k]])
+        findings += [
+            f"With {changed}, {sentence[0].lower()}{sentence[1:]}" if changed else sentence
+            for sentence in writers[folder](data[name])
+        ]
+    return findings
+
+
+def _parameters(dataset: xr.Dataset) -> dict[str, float]:
+    return next(iter(settings_of(dataset)["scenarios"].values()))["parameters"]
 
 
 def _equilibria(found: xr.Dataset) -> Iterator[str]:
@@ -60,33 +71,34 @@ def _equilibria(found: xr.Dataset) -> Iterator[str]:
         yield f"The list of equilibria may be incomplete: {caveat}."
 
 
+def _loss(at: xr.Dataset, title: str) -> str:
+    """Which schemes lose a stable equilibrium first, and how long the others keep it."""
+    steps, kinds = at.critical_h.values, meanings(at.bifurcation).values
+    names, clauses = np.array(list(map(scheme_title, labels(at.scheme)))), []
+    if limited := [k for k in np.argsort(steps, kind="stable") if np.isfinite(steps[k])]:
+        step, kind = steps[limited[0]], kinds[limited[0]]
+        first = [k for k in limited if steps[k] < step * (1 + 1e-9) and kinds[k] == kind]
+        clauses.append(
+            f"{listed(names[first].tolist())} lose{'s' * (len(first) == 1)} {title} "
+            f"at h = {number(step, 3)} in a {bifurcation_title(kind)} bifurcation"
+        )
+        held = [f"{names[k]} to {number(steps[k], 3)}" for k in limited if k not in first]
+        clauses += [listed(held).replace(" to ", " holds to ", 1)] * bool(held)
+    if always := names[np.isinf(steps)].tolist():
+        what = "it" if limited else title
+        clauses.append(f"{listed(always)} keep{'s' * (len(always) == 1)} {what} at any step")
+    return f"{'; '.join(clauses) or f'No critical step is defined at {title}'}."
+
+
 def _consistency(consistency: xr.Dataset) -> Iterator[str]:
     first, states = consistency.isel(scenario=0), labels(consistency.state)
     names = list(map(scheme_title, labels(first.scheme)))
     stabilities = meanings(first.stability).values
-    for index in np.flatnonzero(stabilities == "stable")[:3]:
-        at = first.isel(equilibrium=index)
-        steps, title = at.critical_h.values, state_title(states, at.value.values)
-        limited = [k for k in np.argsort(steps, kind="stable") if np.isfinite(steps[k])]
-        clauses = []
-        if limited:
-            worst, *others = limited
-            kind = bifurcation_title(word(at.bifurcation[worst]))
-            clauses.append(
-                f"{names[worst]} loses {title} at h = "
-                f"{number(steps[worst], 3)} in a {kind} bifurcation"
-            )
-            held = [
-                f"{names[k]} {'holds ' if k == others[0] else ''}to {number(steps[k], 3)}"
-                for k in others
-            ]
-            clauses += [listed(held)] * bool(held)
-        if always := [name for name, step in zip(names, steps) if np.isinf(step)]:
-            clauses.append(
-                f"{listed(always)} keep{'s' * (len(always) == 1)} "
-                f"{'it' if limited else title} at any step"
-            )
-        yield "; ".join(clauses) + (f". {NOT_ACCURATE}" if always else ".")
+    stable = np.flatnonzero(stabilities == "stable")[:3]
+    for index in stable:
+        yield _loss(first.isel(equilibrium=index), state_title(states, first.value.values[index]))
+    if np.isinf(first.critical_h.values[:, stable]).any():
+        yield NOT_ACCURATE
     for name, steps in zip(names, first.critical_h.values):
         false = np.where(
             stabilities == "unstable", np.nan_to_num(steps, nan=np.inf, posinf=np.inf), np.inf

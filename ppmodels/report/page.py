@@ -69,13 +69,18 @@ def _shown(table: pd.DataFrame) -> dict[str, Any]:
     }
 
 
+def _title(item: dict[str, Any]) -> str:
+    subject = item["options"].get("scenario") or item["options"].get("name")
+    return item["kind"].removeprefix("map_").replace("_", " ") + f" ({subject})" * bool(subject)
+
+
 def _exhibits(
     results: Path, data: Sources, section: dict[str, Any], formats: list[str]
 ) -> list[dict[str, Any]]:
     """The section's tables and figures, in the order of its drawing jobs."""
     exhibits = []
     for item in section["exhibits"]:
-        shown = {"title": item["title"] or Path(item["path"]).name.replace("_", " ")}
+        shown = {"title": item["title"] or _title(item)}
         if preview := item.get("preview"):
             shown |= {
                 "caption": _caption("figures", item["kind"]),

@@ -5,6 +5,8 @@ fields, but diffusion sets no limit on the step.
 """
 
 import math
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -13,8 +15,12 @@ from ppmodels.model.model import Model
 from ppmodels.spatial.grid import Grid
 from ppmodels.spatial.transform import Transform
 
+Array = np.ndarray
 
-def _phi_functions(z: np.ndarray) -> list[np.ndarray]:
+_BLOCK_VALUES = 2**17
+
+
+def _phi_functions(z: Array) -> list[Array]:
     """φ0 … φ3, where φ0 = exp and φ(k+1) = (φk - 1/k!)/z; by their series where that cancels."""
     small, phis = np.abs(z) < 0.5, [np.exp(z)]
     for order in (1, 2, 3):
@@ -25,15 +31,29 @@ def _phi_functions(z: np.ndarray) -> list[np.ndarray]:
     return phis
 
 
+def _euler(decay: Array, modes: Array, weight: Array, slope: Array) -> Array:
+    return decay * modes + weight * slope
+
+
+def _corrected(modes: Array, weight: Array, slope: Array, first: Array) -> Array:
+    """Later slopes count relative to the first, which saves work and rounding."""
+    return modes + weight * (slope - first)
+
+
+def _final(euler: Array, b23: Array, b4: Array, first: Array, *later: Array) -> Array:
+    second, third, fourth = (slope - first for slope in later)
+    return euler + b23 * (second + third) + b4 * fourth
+
+
 class Exponential:
-    def __init__(self, model: Model, diffusion: np.ndarray, grid: Grid, threads: int = 1) -> None:
+    def __init__(self, model: Model, diffusion: Array, grid: Grid, threads: int = 1) -> None:
         self.rates, self.values = field_of(model.system).rates, parameter_values(model)
-        self.transform = Transform(grid, threads)
+        self.transform, self.threads = Transform(grid, threads), threads
         self.decay = -diffusion[:, None, None] * grid.discrete_k2
         self.dt = math.nan
-        self.weights: list[np.ndarray] = []
+        self.weights: list[Array] = []
 
-    def _weights_for(self, dt: float) -> list[np.ndarray]:
+    def _weights_for(self, dt: float) -> list[Array]:
         if dt != self.dt:
             half, half1, half2, _ = _phi_functions(dt / 2 * self.decay)
             whole, phi1, phi2, phi3 = _phi_functions(dt * self.decay)
@@ -41,29 +61,50 @@ class Exponential:
             self.dt, self.weights = dt, [half, whole, *(dt * weight for weight in scaled)]
         return self.weights
 
-    def advance(self, fields: np.ndarray, dt: float, steps: int) -> tuple[np.ndarray, float]:
+    def _by_rows(self, formula: Callable[..., Array], *arrays: Array) -> Array:
+        """A formula node by node, in blocks that stay in the cache and that threads can share."""
+        height = max(1, _BLOCK_VALUES // arrays[0][:, 0].size)
+        firsts = range(0, arrays[0].shape[1], height)
+        if len(firsts) == 1:
+            return formula(*arrays)
+        result = np.empty(arrays[0].shape, np.result_type(*arrays))
+
+        def fill(share: int) -> None:
+            with np.errstate(all="ignore"):
+                for first in firsts[share :: self.threads]:
+                    rows = np.s_[:, first : first + height]
+                    result[rows] = formula(*(array[rows] for array in arrays))
+
+        with ThreadPoolExecutor(self.threads) as pool:
+            others = pool.map(fill, range(1, self.threads))
+            fill(0)
+            list(others)
+        return result
+
+    def advance(self, fields: Array, dt: float, steps: int) -> tuple[Array, float]:
         """The fields after some steps, and the largest relative error estimate of any of them.
 
         The estimate is the gap to the last stage, which is a second-order solution.
         """
         half, whole, a21, a32, a41, a43, b23, b4 = self._weights_for(dt)
-        forward, backward = self.transform.forward, self.transform.backward
+        forward, backward, each = self.transform.forward, self.transform.backward, self._by_rows
 
-        def reaction(values: np.ndarray) -> np.ndarray:
-            return forward(self.rates(values, self.values))
+        def reaction(values: Array) -> Array:
+            return forward(each(lambda x: self.rates(x, self.values), values))
 
         with np.errstate(all="ignore"):  # a blow-up shows in the fields and in the estimate
             modes, error = forward(fields), np.zeros(len(fields))
             sizes = np.abs(fields).max(axis=(1, 2))
             for _ in range(steps):
-                # Slopes are taken relative to the first, which saves work and rounding.
                 first = reaction(fields)
-                midway, euler = half * modes + a21 * first, whole * modes + a41 * first
-                second = reaction(backward(midway)) - first
-                third = reaction(backward(midway + a32 * second)) - first
-                last_stage = backward(euler + a43 * third)
-                modes = euler + b23 * (second + third) + b4 * (reaction(last_stage) - first)
+                midway = each(_euler, half, modes, a21, first)
+                euler = each(_euler, whole, modes, a41, first)
+                second = reaction(backward(midway))
+                third = reaction(backward(each(_corrected, midway, a32, second, first)))
+                last_stage = backward(each(_corrected, euler, a43, third, first))
+                modes = each(_final, euler, b23, b4, first, second, third, reaction(last_stage))
                 fields = backward(modes)
-                error = np.maximum(error, np.abs(fields - last_stage).max(axis=(1, 2)))
+                gap = each(lambda new, old: np.abs(new - old), fields, last_stage)
+                error = np.maximum(error, gap.max(axis=(1, 2)))
             sizes = np.maximum(sizes, np.abs(fields).max(axis=(1, 2)))
             return fields, float((error / (sizes + 1e-9 * sizes.max() + 1e-300)).max())

@@ -20,7 +20,7 @@ def ours(start: np.ndarray, boundary: str, steps: int) -> np.ndarray:
 
 
 def run() -> None:
-    for side, steps in ((100, 10_000), (512, 400), (2048, 64)):
+    for side, steps in ((100, 5000), (512, 200), (2048, 48)):
         start = noisy_start((side, side))
         contenders = {
             "ppmodels": partial(ours, start, "no-flux", steps),
@@ -28,7 +28,7 @@ def run() -> None:
             "ppmodels, periodic": partial(ours, start, "periodic", steps),
             "py-pde": with_py_pde(start, DX, steps * DT, DT, "euler", adaptive=False),
         }
-        times = race(contenders, repeats=3)
+        times = race(contenders, repeats=7 if side < 2048 else 3)
         for name, timing in times.items():
             each = timing.seconds / side**2 / steps * 1e9
             print(f"{side}², {name}: {each:.2f} ns per node; compiling {timing.compiling:.1f} s")

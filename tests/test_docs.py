@@ -51,7 +51,7 @@ def test_the_tutorial_from_equations_to_a_figure(tmp_path):
     checked = run(*check, cwd=folder).stdout
     assert all(
         fact in checked
-        for fact in ("4 equilibria", "N = 7, P = 1.875", "stable focus", "1.9047619")
+        for fact in ("4 equilibria", "N = 7, P = 1.875", "stable focus", "1.3333333")
     )
     assert re.search(r"hopf +0.6 ", run(*scan, cwd=folder).stdout)
     run(*workflow, cwd=folder)

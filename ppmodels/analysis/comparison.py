@@ -86,7 +86,8 @@ def _assess(
     accuracy = _first_failure(lambda h: errors_at(h) <= tolerance, h, errors <= tolerance, rounds=2)
     # A scheme is not to blame for following an ODE whose own solution goes negative.
     limit = np.min([stability, accuracy, t_end, t_end if reference.goes_negative else positivity])
-    step = _rounded_down(SAFETY * limit) if limit > 0 else math.nan
+    is_known = limit > 0 and reference.end >= t_end  # no step is safe past a blow-up of the ODE
+    step = _rounded_down(SAFETY * limit) if is_known else math.nan
     # The error need not grow steadily with h, so the step itself is tried too.
     while step > h[0] and not errors_at(np.array([step]))[0] <= tolerance:
         step = _rounded_down(SAFETY * step)

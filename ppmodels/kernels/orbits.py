@@ -1,8 +1,8 @@
 """Many orbits of one map, advanced together by a compiled loop.
 
 Orbits run in blocks, with the orbit in the innermost loop and every quantity at a fixed offset
-of one buffer, which lets LLVM vectorise it. LLVM may not reorder the arithmetic, so an orbit has the
-same bits wherever it stands in a batch, and however the work is divided.
+of one buffer, which lets LLVM vectorise it. It may not reorder the arithmetic, so an orbit has
+the same bits wherever it stands in a batch, and however the work is divided.
 """
 
 import itertools

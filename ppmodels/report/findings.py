@@ -130,8 +130,8 @@ def _comparison(compared: xr.Dataset) -> Iterator[str]:
     first, error = compared.isel(scenario=0), f"{100 * settings_of(compared)['tolerance']:g}%"
     if not first.recommended.any():
         yield (
-            f"No scheme kept the error within {error} and the "
-            f"states non-negative at any step tried."
+            f"No scheme was seen to keep the error within {error} and the "
+            f"states non-negative to the end, at any step tried."
         )
         return
     best = first.isel(scheme=int(first.recommended.values.argmax()))
@@ -181,6 +181,8 @@ def _basins(basins: xr.Dataset) -> Iterator[str]:
         yield f"{sentence}; {culprit} sends {share:.1%} of the starts elsewhere."
     else:
         yield f"{sentence}, and no scheme was seen to send a start elsewhere."
+    if (share := float(first.undecided_share.max())) >= 0.005:
+        yield f"The fate of up to {share:.0%} of the starts is undecided."
 
 
 def _map(stability_map: xr.Dataset) -> Iterator[str]:

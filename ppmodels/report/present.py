@@ -26,11 +26,11 @@ def _draw(task: Task) -> None:
         write_text(task.results / f"{table['path']}.csv", as_csv(frame))
         write_text(task.results / f"{table['path']}.tex", as_latex(frame))
     for figure in task.spec["figures"]:
-        drawn = save.drawer(figure["kind"])(data, **figure["options"])
         stem, preview = task.results / figure["path"], task.results / figure["preview"]
         if figure["kind"] == "animation":
-            save.save_animation(drawn, stem, preview)
+            save.save_animation(data, stem, preview)
         else:
+            drawn = save.draw(figure["kind"], data, **figure["options"])
             save.save_figure(drawn, stem, dict.fromkeys(settings["formats"]), preview)
 
 

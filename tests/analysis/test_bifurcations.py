@@ -135,3 +135,16 @@ def test_branches_and_cycle_ranges_in_the_dataset():
     ).y
     assert scan.cycle_min[-1].values == pytest.approx(cycle.min(axis=1), rel=2e-3)
     assert scan.cycle_max[-1].values == pytest.approx(cycle.max(axis=1), rel=2e-3)
+
+
+def test_a_relaxation_cycle_around_an_unstable_node():
+    van_der_pol = free_model({"x": "m*(x - x^3/3 - y)", "y": "x/m"}, parameters={"m": 5})
+    scan = ppmodels.scan(van_der_pol, "m", 5, 10)
+    # The amplitudes at m = 5 and m = 10 are 2.0215 and 2.0143.
+    assert scan.cycle_max.values[[0, -1], 0] == pytest.approx([2.0215, 2.0143], rel=3e-3)
+
+
+def test_a_scan_says_when_it_leaves_branches_out(monkeypatch):
+    for module in ("continuation", "scan"):
+        monkeypatch.setattr(f"ppmodels.analysis.bifurcations.{module}.MAX_BRANCHES", 2)
+    assert "first 2 branches" in scan_parameter(parse_model(ROSENZWEIG), "K", 1, 7).caveats[0]

@@ -116,3 +116,10 @@ def test_the_h_axis_follows_a_verdict_that_comes_right_again():
 def test_a_dimension_is_prefixed_only_where_it_would_clash():
     result = ppmodels.stability_map(parse_model(ROSENZWEIG), {"h": [0.5, 1], "K": [2, 3]}, h=[0.1])
     assert result.consistent.dims == ("param_h", "K", "scheme", "h")
+
+
+def test_a_cell_with_too_many_equilibria_to_search_is_not_guessed():
+    model = model_of({"x": "sin(a*x)"}, parameters={"a": 1}, bounds={"x": [0, 100]})
+    cells = ppmodels.stability_map(model, {"a": np.linspace(3, 4, 20)}, schemes=[])
+    assert not (cells.n_equilibria == 24).any()
+    assert cells.n_equilibria[-1] == -1

@@ -58,6 +58,12 @@ def test_the_comparison_finds_each_limit_and_recommends_a_step_that_meets_them()
     assert errors[0] < 0.01 < errors[1]
 
 
+def test_no_step_is_recommended_past_a_blow_up():
+    tangent = parse_model("equations: {x: 1 + x^2}\ninitial: {x: 0}")
+    for t_end, recommended in ((1, 1), (2, 0)):
+        assert ppmodels.comparison(tangent, schemes="rk4", t_end=t_end).recommended == recommended
+
+
 def test_spurious_fixed_points_of_rk4_on_the_logistic_equation():
     found = ppmodels.spurious_fixed_points(
         parse_model(LOGISTIC), schemes="rk4", h=[2.5, 2.77, 3]

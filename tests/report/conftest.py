@@ -39,6 +39,9 @@ studies:
     maps:
       line: {parameters: {c: [1, 2]}}
     space: {nodes: 9, t_end: 5}
+  corner:
+    model: corner.yaml
+    schemes: euler
 published: paper.yaml
 figures: {dpi: 60}
 """
@@ -58,10 +61,11 @@ tables:
 
 @pytest.fixture(scope="session")
 def results(tmp_path_factory):
-    """Every stage, for a model with hostile names and one that blows up and has no equilibrium."""
+    """Every stage, for models with hostile names, with no equilibrium, and with no Jacobian."""
     empty = "equations: {y: c + y^2}\nparameters: {c: 1}\ninitial: {y: 1}\ndiffusion: {y: 1}"
+    corner = "equations: {y: sqrt(y) - y}"
     folder = tmp_path_factory.mktemp("report") / "mes études"
-    study_folder(folder, CONFIG, hostile=HOSTILE, empty=empty, paper=PAPER)
+    study_folder(folder, CONFIG, hostile=HOSTILE, empty=empty, corner=corner, paper=PAPER)
     assert "The report is" in run("ppmodels", "run", "--cores", 2, cwd=folder).stdout
     assert not list(folder.rglob("pwned"))
     return folder / "results"

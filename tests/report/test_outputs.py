@@ -170,9 +170,7 @@ def test_no_figure_has_clipped_or_overlapping_text(results, monkeypatch):
     for job in Plan().drawings:
         for drawing in (each for each in job.figures if each.kind != "animation"):
             data = Sources(results / drawing.path.rpartition("/figures/")[0])
-            assert text_faults(save.drawer(drawing.kind)(data, **drawing.options)) == [], (
-                drawing.path
-            )
+            assert text_faults(save.draw(drawing.kind, data, **drawing.options)) == [], drawing.path
 
 
 def text_faults(figure):

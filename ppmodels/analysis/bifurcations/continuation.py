@@ -12,7 +12,7 @@ from ppmodels.model.model import Model
 
 _STEP = 0.03  # in the local metric of `Curve.scales`
 _MAX_POINTS = 6000
-_MAX_BRANCHES = 200
+MAX_BRANCHES = 200
 
 
 class Curve:
@@ -108,10 +108,10 @@ class Curve:
         share = np.clip(-(start * along).sum(axis=1) / ((along**2).sum(axis=1) + 1e-300), 0, 1)
         return np.linalg.norm(start + share[:, None] * along, axis=1)
 
-    def trace(self, seed: np.ndarray, sense: int) -> tuple[list[np.ndarray], str]:
+    def trace(self, origin: np.ndarray, sense: int) -> tuple[list[np.ndarray], str]:
         """Follow the curve one way, to the first point outside; also say why it ended."""
-        path, stride = [seed], _STEP / 4
-        direction = self.tangent(seed, sense * np.eye(len(seed))[-1])
+        path, stride = [origin], _STEP / 4
+        direction = self.tangent(origin, sense * np.eye(len(origin))[-1])
         while direction is not None and len(path) < _MAX_POINTS and stride > 1e-9:
             guess, scales = path[-1] + stride * direction, self.scales(path[-1])
             point = self.correct(guess, direction)
@@ -126,8 +126,8 @@ class Curve:
             path.append(point)
             if not self.is_inside(point) or (np.abs(point[:-1]) > 1e14 * self.sizes).any():
                 return path, "left"
-            if len(path) > 12 and self.distances(np.array(path[-2:]), seed)[0] < stride / 20:
-                return [*path[:-1], seed], "closed"
+            if len(path) > 12 and self.distances(np.array(path[-2:]), origin)[0] < stride / 20:
+                return [*path[:-1], origin], "closed"
             direction, stride = onward, min(1.5 * stride, _STEP)
         return path, "stalled"
 
@@ -158,20 +158,20 @@ def trace_branches(model: Model, parameter: str, grid: np.ndarray, cells: Cells)
     branches: list[Branch] = []
     curves: dict[tuple[int, ...], Curve] = {}
     for index in order[np.isin(order, regular)]:
-        seed = np.append(cells.states[:, index], grid[cells.cell[index]])
+        origin = np.append(cells.states[:, index], grid[cells.cell[index]])
         reached = (
-            branch.curve.distances(branch.path, seed).min() < 2e-3
-            and not np.delete(seed, branch.curve.unknowns).any()
+            np.count_nonzero(origin[branch.curve.unknowns]) == np.count_nonzero(origin)
+            and branch.curve.distances(branch.path, origin).min() < 2e-3
             for branch in reversed(branches)
         )
-        if len(branches) == _MAX_BRANCHES or any(reached):
+        if len(branches) == MAX_BRANCHES or any(reached):
             continue
-        free = _free_states(model, parameter, seed, span, sizes)
+        free = _free_states(model, parameter, origin, span, sizes)
         if (face := tuple(free.tolist())) not in curves:
             curves[face] = Curve(model, parameter, span, free, sizes)
-        forward, ending = curves[face].trace(seed, +1)
+        forward, ending = curves[face].trace(origin, +1)
         backward, beginning = (
-            ([seed], ending) if ending == "closed" else curves[face].trace(seed, -1)
+            ([origin], ending) if ending == "closed" else curves[face].trace(origin, -1)
         )
         path = np.array([*backward[:0:-1], *forward]).reshape(-1, size + 1)
         stalls = [
@@ -182,15 +182,19 @@ def trace_branches(model: Model, parameter: str, grid: np.ndarray, cells: Cells)
 
 
 def _free_states(
-    model: Model, parameter: str, seed: np.ndarray, span: tuple[float, float], sizes: np.ndarray
+    model: Model, parameter: str, origin: np.ndarray, span: tuple[float, float], sizes: np.ndarray
 ) -> np.ndarray:
     """All but the states that are zero and stay so wherever the rest of the point moves."""
-    zero = seed[:-1] == 0
-    probe = np.where(zero, 0, seed[:-1] + 0.0137 * sizes)
-    values = parameter_values(model, {parameter: seed[-1] + 1.37e-3 * (span[1] - span[0])})
+    zero = origin[:-1] == 0
+    probe = np.where(zero, 0, origin[:-1] + 0.0137 * sizes)
+    values = parameter_values(model, {parameter: origin[-1] + 1.37e-3 * (span[1] - span[0])})
     moving = zero & (np.abs(field_of(model.system).rates(probe, values)) > 0)
     if moving.any():
         return _free_states(
-            model, parameter, np.append(np.where(moving, sizes, seed[:-1]), seed[-1]), span, sizes
+            model,
+            parameter,
+            np.append(np.where(moving, sizes, origin[:-1]), origin[-1]),
+            span,
+            sizes,
         )
     return np.flatnonzero(~zero)

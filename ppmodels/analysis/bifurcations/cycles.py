@@ -1,22 +1,44 @@
-"""The range of the oscillation around an unstable focus, by simulation."""
+"""The range of the oscillation around an unstable focus or node, by simulation."""
+
+from typing import Any
 
 import numpy as np
 
 from ppmodels.analysis.equilibria.cells import Cells
-from ppmodels.analysis.field import parameter_values
+from ppmodels.analysis.field import parameter_values, select
 from ppmodels.analysis.stepping import launch
 from ppmodels.model.model import Model
 from ppmodels.schemes.registry import get_scheme
 
-CYCLE_STATUSES = (
-    "no unstable focus",
-    "sustained oscillation",
-    "left for another state",
-    "undecided",
-)
+CYCLE_STATUSES = ("not simulated", "sustained oscillation", "left for another state", "undecided")
+NOT_SIMULATED, SUSTAINED, LEFT, UNDECIDED = range(4)
 
 _WINDOW = 2048  # samples in each of the stretches that are compared
 _ROUNDS = 9
+_REFINEMENTS = (1, 2, 8, 16)  # of the step; a relaxation cycle is far faster than its centre
+
+
+def _settled_ranges(
+    model: Model, values: list[Any], starts: np.ndarray, h: np.ndarray, stride: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """RK4, with transients of doubling length until two successive ranges agree.
+
+    Returns (minimum or maximum, state, orbit), NaN if it diverged, and which orbits settled.
+    """
+    batch = launch(model, get_scheme(model, "rk4"), h, starts, values)
+    found, settled = np.full((2, *starts.shape), np.nan), np.zeros(len(h), dtype=bool)
+    for doubling in range(_ROUNDS):
+        ahead = np.where(settled, 0, stride)
+        batch.advance(ahead * _WINDOW * 2**doubling)
+        samples = batch.sample(np.tile(ahead, (_WINDOW, 1)), len(starts))
+        current = np.where(settled, found, [samples.min(axis=0), samples.max(axis=0)])
+        width = (current[1] - current[0]).max(axis=0)
+        settled |= np.abs(current - found).max(axis=(0, 1)) <= 2e-3 * width
+        settled |= (width < 1e-7 * np.abs(starts).max(axis=0)) | np.isfinite(batch.diverged_at)
+        found = current
+        if settled.all():
+            break
+    return np.where(np.isfinite(batch.diverged_at), np.nan, found), settled
 
 
 def cycle_ranges(
@@ -24,48 +46,36 @@ def cycle_ranges(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Minimum and maximum (cell, state), and a status for each cell.
 
-    RK4 runs from beside the cell's first unstable focus, with transients of doubling length, until
-    two successive ranges agree. The run is repeated at half the step, which must agree too.
+    An orbit starts beside the cell's first equilibrium that a cycle may surround: an unstable
+    focus, or an inner point with two growing directions. Two step sizes must agree on its range.
     """
-    size = len(model.states)
-    ranges, status = np.full((2, len(grid), size), np.nan), np.zeros(len(grid), dtype=int)
-    spiralling = (cells.eigenvalues.real > 0) & (cells.eigenvalues.imag > 0)
-    rows = np.flatnonzero(spiralling.any(axis=1))
+    size, signed = len(model.states), np.array([[lower < 0] for lower, _ in model.bounds])
+    ranges, status = np.full((2, size, len(grid)), np.nan), np.full(len(grid), NOT_SIMULATED)
+    growing, turning = cells.eigenvalues.real > 0, cells.eigenvalues.imag > 0
+    repelling = (growing.sum(axis=1) > 1) & ((cells.states != 0) | signed).all(axis=0)
+    rows = np.flatnonzero((growing & turning).any(axis=1) | repelling)
     chosen, first = np.unique(cells.cell[rows], return_index=True)
-    if not len(chosen):
-        return ranges[0], ranges[1], status
-    rows = rows[first]
-    centres, spectra = cells.states[:, rows], cells.eigenvalues[rows]
-    frequency = np.where(spiralling[rows], spectra.imag, 0).max(axis=1)
+    centres, rates = cells.states[:, rows[first]], np.abs(cells.eigenvalues[rows[first]])
+    frequency = np.exp(np.log(rates).mean(axis=1, where=growing[rows[first]]))
     fastest = [np.nanmax(np.abs(cells.eigenvalues[cells.cell == cell])) for cell in chosen]
     h = np.minimum(0.05 / frequency, 0.5 / np.array(fastest))
-    stride = np.tile(np.clip(0.1 / (frequency * h), 1, 200).astype(int), 2) * np.repeat(
-        [1, 2], len(h)
-    )
+    stride = np.clip(0.1 / (frequency * h), 1, 200).astype(int)
     # A population that is absent stays so; any other state is nudged, even from zero.
-    signed = np.array([[lower < 0] for lower, _ in model.bounds])
     extent = np.abs(centres).max(axis=0)
     nudges = np.where(signed & (centres == 0), np.where(extent > 0, extent, 0.1), centres)
     starts = centres + 0.02 * nudges * np.linspace(1, 0.3, size)[:, None]
-    values = parameter_values(model, {parameter: np.tile(grid[chosen], 2)})
-    batch = launch(model, get_scheme(model, "rk4"), np.append(h, h / 2), np.tile(starts, 2), values)
-    found = np.full((2, size, 2 * len(h)), np.nan)
-    settled = np.zeros(2 * len(h), dtype=bool)
-    scale = np.tile(np.abs(starts).max(axis=0), 2)
-    for doubling in range(_ROUNDS):
-        ahead = np.where(settled, 0, stride)
-        batch.advance(ahead * _WINDOW * 2**doubling)
-        samples = batch.sample(np.tile(ahead, (_WINDOW, 1)), size)
-        current = np.where(settled, found, [samples.min(axis=0), samples.max(axis=0)])
-        width = (current[1] - current[0]).max(axis=0)
-        settled |= np.abs(current - found).max(axis=(0, 1)) <= 2e-3 * width
-        settled |= (width < 1e-7 * scale) | np.isfinite(batch.diverged_at)
-        found = current
-        if settled.all():
+    values, scale = parameter_values(model, {parameter: grid[chosen]}), np.abs(starts).max(axis=0)
+    status[chosen], todo, before = UNDECIDED, np.arange(len(chosen)), np.nan
+    for finer in _REFINEMENTS:
+        if not len(todo):
             break
-    (coarse, fine), half = np.split(found, 2, axis=-1), slice(len(h), None)
-    agree = np.abs(coarse - fine).max(axis=(0, 1)) <= 0.01 * width[half] + 1e-6 * scale[half]
-    trusted = agree & settled[half] & np.isinf(batch.diverged_at[half])
-    status[chosen] = np.where(trusted, np.where(width[half] < 1e-7 * scale[half], 2, 1), 3)
-    ranges[:, chosen] = np.where(status[chosen] == 1, fine, np.nan).swapaxes(1, 2)
-    return ranges[0], ranges[1], status
+        found, settled = _settled_ranges(
+            model, select(values, todo), starts[:, todo], h[todo] / finer, stride[todo] * finer
+        )
+        width = (found[1] - found[0]).max(axis=0) / scale[todo]
+        gap = np.abs(found - before).max(axis=(0, 1)) / scale[todo]
+        trusted = settled & (gap <= 0.01 * width + 1e-6)
+        status[chosen[todo[trusted]]] = np.where(width[trusted] < 1e-7, LEFT, SUSTAINED)
+        ranges[..., chosen[todo]] = np.where(status[chosen[todo]] == SUSTAINED, found, np.nan)
+        todo, before = todo[settled & ~trusted], found[..., settled & ~trusted]
+    return ranges[0].T, ranges[1].T, status

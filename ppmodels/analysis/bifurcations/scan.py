@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from ppmodels.analysis.bifurcations.continuation import Branch, trace_branches
+from ppmodels.analysis.bifurcations.continuation import MAX_BRANCHES, Branch, trace_branches
 from ppmodels.analysis.bifurcations.cycles import CYCLE_STATUSES, cycle_ranges
 from ppmodels.analysis.bifurcations.points import POINT_TYPES, SpecialPoint, special_points
 from ppmodels.analysis.constants import ABSENT
@@ -16,7 +16,7 @@ from ppmodels.analysis.normal_forms import CRITICALITIES
 from ppmodels.errors import InputError, unknown
 from ppmodels.model.model import Model
 
-_SEEDS = 161
+_STARTS = 161
 _CYCLES = 120
 
 
@@ -40,7 +40,7 @@ def scan_parameter(model: Model, parameter: str, start: float, end: float) -> Sc
         raise unknown("parameter", parameter, model.parameters)
     if start == end:
         raise InputError(f"the range of {parameter} is empty", "Give two different values.")
-    grid = _grid(min(start, end), max(start, end), _SEEDS)
+    grid = _grid(min(start, end), max(start, end), _STARTS)
     cells = equilibria_in_cells(model, {parameter: grid})
     points: list[SpecialPoint] = []
     with np.errstate(all="ignore"):  # a step into a singularity is refused, and tried shorter
@@ -56,6 +56,8 @@ def scan_parameter(model: Model, parameter: str, start: float, end: float) -> Sc
         caveats.append("equilibria were searched for, so a branch may be missing")
     if (cells.status == CONTINUUM).any():
         caveats.append("there is a continuum of equilibria, which is not followed")
+    if len(branches) == MAX_BRANCHES:
+        caveats.append(f"only the first {MAX_BRANCHES} branches were followed")
     stalls = [stall[-1] for branch in branches for stall in branch.stalls]
     margin = 1e-6 * (grid[-1] - grid[0])
     for value in dict.fromkeys(
@@ -92,10 +94,8 @@ def sampled(branch: Branch) -> tuple[np.ndarray, list[str]]:
     return path, [STABILITIES[each] for each in classify(without_dust(spectra, noise, noise))[0]]
 
 
-def scan_dataset(
-    model: Model, parameter: str, start: float, end: float, cycles: bool = True
-) -> xr.Dataset:
-    """Branches, special points and, with `cycles`, the range of oscillations from simulation."""
+def scan_dataset(model: Model, parameter: str, start: float, end: float) -> xr.Dataset:
+    """Branches, special points, and the range of oscillations from simulation."""
     scan, size = scan_parameter(model, parameter, start, end), len(model.states)
     followed = [sampled(branch) for branch in scan.branches]
     stability = [map(STABILITIES.index, words) for _, words in followed]
@@ -122,21 +122,21 @@ def scan_dataset(
         ),
         "criticality": flags("point", criticalities, "criticality of a Hopf point", CRITICALITIES),
     }
-    coords = {}
-    if cycles:
-        grid = _grid(min(start, end), max(start, end), _CYCLES)
-        with np.errstate(all="ignore"):
-            low, high, status = cycle_ranges(
-                model, parameter, grid, equilibria_in_cells(model, {parameter: grid})
-            )
-        coords["cycle_parameter"] = variable("cycle_parameter", grid, f"parameter {parameter}")
-        variables |= {
-            "cycle_min": variable("cycle_parameter state", low, "minimum of the oscillation"),
-            "cycle_max": variable("cycle_parameter state", high, "maximum of the oscillation"),
-            "cycle_status": flags(
-                "cycle_parameter", status, "outcome of the simulation", CYCLE_STATUSES
-            ),
-        }
+    grid = _grid(min(start, end), max(start, end), _CYCLES)
+    with np.errstate(all="ignore"):
+        low, high, status = cycle_ranges(
+            model, parameter, grid, equilibria_in_cells(model, {parameter: grid})
+        )
+    axis = variable("cycle_parameter", grid, f"parameter {parameter}")
+    variables |= {
+        "cycle_min": variable("cycle_parameter state", low, "minimum of the oscillation"),
+        "cycle_max": variable("cycle_parameter state", high, "maximum of the oscillation"),
+        "cycle_status": flags(
+            "cycle_parameter", status, "outcome of the simulation", CYCLE_STATUSES
+        ),
+    }
     settings = {"parameter": parameter, "from": start, "to": end}
-    result = dataset("Branches and bifurcations", [model], variables, settings, **coords)
+    result = dataset(
+        "Branches and bifurcations", [model], variables, settings, cycle_parameter=axis
+    )
     return result.assign_attrs(caveats="; ".join(scan.caveats))

@@ -161,6 +161,7 @@ def equilibria_in_cells(model: Model, swept: Mapping[str, np.ndarray]) -> Cells:
             cell, x, certain = _by_elimination(model, plan, values, status)
         else:
             (cell, x), certain = search(model, values, count, effort=4, limit=_MAX_SEARCHED), False
+            status[np.bincount(cell, minlength=count) == _MAX_SEARCHED] = UNDECIDED
     constant = [d for d in model.system.divisors if not d.has(*model.system.states)]
     divisors = on_arrays(field.program(constant))(np.zeros((len(x), count)), values)
     status[(divisors == 0).any(axis=0)] = SINGULAR

@@ -39,16 +39,21 @@ def coefficients_in(polynomial: Polynomial, variable: int) -> list[Polynomial]:
     return [polynomial.context().from_dict(part) for part in parts]
 
 
+def _leading(polynomial: Polynomial, variable: int) -> Polynomial:
+    """The coefficient of the highest power of one variable."""
+    return polynomial // polynomial.context().gen(variable) ** polynomial.degrees()[variable]
+
+
 def variables_of(polynomial: Polynomial) -> set[int]:
     return {index for index, degree in enumerate(polynomial.degrees()) if degree > 0}
 
 
 def _remainder(dividend: Polynomial, divisor: Polynomial, variable: int) -> Polynomial:
     """Zero exactly where the dividend is, given divisor = 0 with a leading coefficient ≠ 0."""
-    degree, leading = divisor.degrees()[variable], coefficients_in(divisor, variable)[-1]
+    degree, leading = divisor.degrees()[variable], _leading(divisor, variable)
     generator = divisor.context().gen(variable)
     while (excess := dividend.degrees()[variable] - degree) >= 0:
-        top = coefficients_in(dividend, variable)[-1]
+        top = _leading(dividend, variable)
         dividend = product(dividend, leading) - product(top * generator**excess, divisor)
     return dividend
 
@@ -62,7 +67,7 @@ class Elimination:
         self.chains: list[Chain] = []
         self.assumptions: list[Polynomial] = []  # in the swept parameters alone
         self._factors: dict[str, list[Polynomial]] = {}
-        self._cases = 0
+        self._work = 0.0
         if not any(polynomial.is_zero() for polynomial in system.nonzero):
             self._split(system.equations, self._with([], system.nonzero), (), None)
 
@@ -95,8 +100,8 @@ class Elimination:
         steps: Steps,
         focus: int | None,
     ) -> None:
-        self._cases += 1
-        if self._cases > MAX_CASES:
+        self._work += max(1, self.size / 10) ** 3  # a case takes longer with many states
+        if self._work > MAX_CASES:
             raise too_large()
         options = []
         for equation in equations:
@@ -128,8 +133,7 @@ class Elimination:
 
         def cost(pair: tuple[int, int]) -> tuple[int, ...]:
             equation, variable = equations[pair[0]], pair[1]
-            leading = coefficients_in(equation, variable)[-1]
-            varies = any(v < self.size for v in variables_of(leading))
+            varies = any(_leading(equation, variable).degrees()[: self.size])
             return equation.degrees()[variable], varies, len(equation), *pair
 
         return min([pair for pair in pairs if pair[1] == focus] or pairs, key=cost)
@@ -143,7 +147,7 @@ class Elimination:
     ) -> None:
         index, variable = self._pivot(equations, focus)
         pivot, others = equations[index], equations[:index] + equations[index + 1 :]
-        degree, leading = pivot.degrees()[variable], coefficients_in(pivot, variable)[-1]
+        degree, leading = pivot.degrees()[variable], _leading(pivot, variable)
         if any(factor not in nonzero for factor in self._factors_that_can_vanish(leading)):
             lower_terms = pivot - leading * pivot.context().gen(variable) ** degree
             self._split([*others, leading, lower_terms], nonzero, steps, variable)

@@ -54,7 +54,7 @@ def _invariant_faces(model: Model, values: list[Any]) -> list[np.ndarray]:
     probes = (0.1 + 0.8 * quasi_random(size, 4)) * typical_sizes(model)[:, None]
     typical = [np.median(value) for value in values]
     faces = []
-    for subset in itertools.islice(subsets, _MAX_FACES):
+    for subset in itertools.islice(subsets, _MAX_FACES if size <= 10 else 2 * size + 2):
         zero = np.isin(np.arange(size), subset)
         rates = field_of(model.system).rates(np.where(zero[:, None], 0, probes), typical)
         if not (np.abs(rates[zero]) > 0).any():
@@ -166,8 +166,10 @@ def search(
 
     def so_far() -> tuple[np.ndarray, np.ndarray]:
         x = np.concatenate(found, axis=1)
-        nearest_first = np.argsort(np.abs(x).sum(axis=0), kind="stable")
-        return distinct(np.concatenate(cells)[nearest_first], x[:, nearest_first], limit)
+        # If there are too many, keep those with nearly all or nearly no species, then the nearest.
+        present = np.count_nonzero(x, axis=0)
+        order = np.lexsort((np.abs(x).sum(axis=0), np.minimum(present, size - present) // 2))
+        return distinct(np.concatenate(cells)[order], x[:, order], limit)
 
     faces = _invariant_faces(model, values)
     for zero, per_capita in [*((face, True) for face in faces), (nowhere, False)]:

@@ -31,6 +31,7 @@ _LETTER = {
     "path_effects": [withStroke(linewidth=2, foreground="white")],
     "zorder": 6,
 }
+_TICK: dict[str, Any] = {"color": style.CATEGORIES[0], "markeredgewidth": 0.6}
 _LETTER_GAP = 0.07  # of the panel; a point closer than this to a letter has only its marker
 
 
@@ -66,6 +67,7 @@ def bifurcations(data: Sources, name: str) -> Figure:
     states, whole = labels(scan.state), data[f"maps/{name}"]
     figure, axes = layout.wrapped_panels(len(states), aspect=0.95)
     stabilities, types = meanings(scan.branch_stability).values, labels(meanings(scan.point_type))
+    unsettled = scan.cycle_parameter.values[meanings(scan.cycle_status).values == "undecided"]
     for panel, state in zip(axes, states):
         panel.set(
             xlabel=style.symbol(settings_of(scan)["parameter"]),
@@ -76,10 +78,15 @@ def bifurcations(data: Sources, name: str) -> Figure:
         )
         _draw_branches(panel, scan.sel(state=state), stabilities)
         _mark_points(panel, scan.sel(state=state), types)
+        panel.plot(unsettled, 0 * unsettled, "|", transform=panel.get_xaxis_transform(), **_TICK)
+        if scan.branch_value.isnull().all():
+            panel.set(xlim=scan.cycle_parameter.values[[0, -1]], yticks=[])
+            layout.note(panel, "no isolated equilibrium")
     stretches = stabilities[:, 1:][stabilities[:, 1:] == stabilities[:, :-1]]
     keys = [style.line_key(kind, **line) for kind, line in _LINES.items() if kind in stretches]
     if np.isfinite(scan.cycle_min).any():
         keys.append(style.mark_key("cycle's minimum and maximum", ".", color=style.CATEGORIES[0]))
+    keys += [style.mark_key("cycle undecided", "|", **_TICK)] * bool(len(unsettled))
     keys += [
         style.mark_key(f"{letter}: {words}", marker, color=style.BAD)
         for kind, (letter, words, marker) in _POINTS.items()

@@ -8,7 +8,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, ScalarFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, ScalarFormatter
 
 
 class _PowerOfTen(ScalarFormatter):
@@ -76,10 +76,13 @@ def view_limits(*groups: np.ndarray, margin: float = 0.08) -> tuple[float, float
     return float(low - room), float(high + room)
 
 
-def label_short_log_axis(axis: Any) -> None:
-    """A log axis of under three decades gets plain labels at 1, 2 and 5."""
-    low, high = axis.get_view_interval()
-    if high < 1000 * low:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter("{x:g}")
-        axis.set_minor_formatter("")
+def label_short_log_axes(figure: Figure) -> Figure:
+    """Under two decades, Matplotlib's own labels are too few or run into each other."""
+    for axis in (each for panel in figure.axes for each in (panel.xaxis, panel.yaxis)):
+        low, high = axis.get_view_interval()
+        if axis.get_scale() == "log" and high < 100 * low:
+            spread_out = LogLocator(subs=(1, 2, 5) if high < 20 * low else (1, 3))
+            axis.set_major_locator(spread_out if high > 4 * low else MaxNLocator(3))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter("")
+    return figure

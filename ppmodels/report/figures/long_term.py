@@ -130,6 +130,8 @@ def basins(data: Sources, scenario: str) -> Figure:
             cell = result.isel(scheme=row, h=column - 1)
             title = f"{style.scheme_label(schemes[row])}, {style.equals('h', cell.h.item())}"
             table, title = cell.fate, f"{title}\n{float(cell.wrong_share):.1%} wrong"
+            if cell.undecided_share >= 0.005:
+                title += f"\n{float(cell.undecided_share):.0%} undecided"
         codes = np.searchsorted(fates, table.values).reshape(len(x), len(y))
         rasters.categories(panel, x, y, codes, list(colours.values()))
         panel.set(title=title, xlabel=f"initial {style.symbol(starts[0].attrs['state'])}")

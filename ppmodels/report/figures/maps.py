@@ -77,7 +77,6 @@ def map_critical_steps(data: Sources, name: str) -> Figure:
             panel.plot(x, curve, marker="o" if len(x) < 20 else "", **style.scheme_line(scheme))
         panel.set(ylim=(low / 1.5, high * 1.5), yscale="log", ylabel="critical step")
         panel.set_xscale("log" if rasters.is_logarithmic(x) else "linear")
-        layout.label_short_log_axis(panel.yaxis)
         keys = style.scheme_keys(schemes)
         for key, curve in zip(keys, steps):
             key.set_label(f"{key.get_label()}{' (no limit)' * bool(np.isinf(curve).all())}")
@@ -94,8 +93,7 @@ def map_critical_steps(data: Sources, name: str) -> Figure:
         panel.set_title(style.scheme_label(scheme))
         if not panel.get_subplotspec().is_first_col():
             panel.set_ylabel("")
-    bar = figure.colorbar(mesh, ax=axes, label="critical step", extend="both", pad=0.015)
-    layout.label_short_log_axis(bar.ax.yaxis)
+    figure.colorbar(mesh, ax=axes, label="critical step", extend="both", pad=0.015)
     used = np.isinf(steps).any(), np.isnan(steps).any()
     layout.legend(figure, list(itertools.compress(style.area_keys(special), used)))
     return figure

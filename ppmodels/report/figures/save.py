@@ -1,7 +1,7 @@
 """Drawing a planned figure into its files."""
 
 import io
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from PIL import Image
 from ppmodels.files import atomic
 from ppmodels.report.figures import (
     branches,
+    layout,
     long_term,
     maps,
     papers,
@@ -19,15 +20,17 @@ from ppmodels.report.figures import (
     stability,
     trajectories,
 )
+from ppmodels.report.sources import Sources
 
 _PREVIEW_WIDTH = 1400
 _NO_DATES = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-def drawer(kind: str) -> Callable[..., Any]:
-    """The function that draws a kind of figure; it has the kind's name."""
+def draw(kind: str, data: Sources, **options: Any) -> Figure:
+    """A figure, from the function that has the name of its kind."""
     modules = (stability, trajectories, long_term, maps, branches, space, papers)
-    return next(getattr(module, kind) for module in modules if hasattr(module, kind))
+    function = next(getattr(module, kind) for module in modules if hasattr(module, kind))
+    return layout.label_short_log_axes(function(data, **options))
 
 
 def _rendered(figure: Figure) -> Image.Image:
@@ -57,9 +60,9 @@ def save_figure(figure: Figure, stem: Path, formats: Iterable[str], preview: Pat
             partial.write_bytes(content.getvalue())
 
 
-def save_animation(figures: Iterable[Figure], stem: Path, preview: Path) -> None:
+def save_animation(data: Sources, stem: Path, preview: Path) -> None:
     frames = []
-    for figure in figures:
+    for figure in space.animation(data):
         figure.set_dpi(110)
         frames.append(_rendered(figure))
     for path, kind in ((Path(f"{stem}.gif"), "gif"), (preview, "webp")):

@@ -61,7 +61,8 @@ def dispersion(data: Sources) -> Figure:
         keys.append(style.line_key(_pair_label(turing, pair), color=colour))
     highest = np.fmax.reduce(turing.get("discrete_dispersion", turing.dispersion).values, axis=None)
     top = np.nan_to_num(np.fmax(highest, turing.dispersion.max()))
-    bottom = -1.3 * max(float(np.nan_to_num(np.abs(turing.dispersion[:, 0]).max())), top / 3, 1e-12)
+    longest_waves = float(np.nan_to_num(np.abs(turing.dispersion[:, 0]).max()))
+    bottom = -(1.3 if top > 0 else 6) * max(longest_waves, top / 3, 1e-12)
     panel.axhline(0, color=style.INK, linewidth=0.6, linestyle=":")
     panel.set(
         xscale="log", xlabel="squared wavenumber $k^2$", ylim=(bottom, 1.2 * max(top, -bottom / 6))
@@ -147,8 +148,11 @@ def _gallery(runs: xr.Dataset, frame: int, limits: np.ndarray | None = None) -> 
     shown, states = _some_pairs(runs), min(runs.sizes["state"], 3)
     columns = min(len(shown), 4)
     rows = -(-len(shown) // columns)
-    figure, axes = (
-        layout.panels(rows * states, columns, 0.8) if columns > 1 else layout.panels(1, states, 0.8)
+    aspect = 0.8 * (
+        np.clip(runs.sizes["y"] / runs.sizes["x"], 0.6, 1.5) if runs.sizes["y"] > 1 else 1
+    )
+    figure, axes = layout.panels(
+        *((rows * states, columns) if columns > 1 else (1, states)), aspect
     )
     groups = axes.reshape(rows, states, columns).swapaxes(1, 2).reshape(-1, states)
     for unused in groups[len(shown) :].flat:

@@ -85,6 +85,9 @@ def spectral_radius(data: Sources, scenario: str) -> Figure:
             panel.plot(at.h_fine, np.minimum(curve, 1e3), **style.scheme_line(name))
             panel.plot(steps[k], 1, "o", color=style.scheme_colour(name), markersize=size, zorder=5)
         panel.axhline(1, color=style.INK, linewidth=0.6, linestyle=":")
+        if np.isnan(at.spectral_radius_curve).all():
+            layout.note(panel, "no linearisation")
+            panel.set_xlim(at.h_fine.values[[0, -1]])
         lowest = np.fmin.reduce(at.spectral_radius_curve.values, axis=None, initial=1)
         reach = 1.2 * max(1 - lowest, 1e-6) if word(at.stability) == "stable" else 1
         where = wording.point(at.value.values, 3) if at.sizes["state"] <= 3 else ""
@@ -147,7 +150,6 @@ def comparison(data: Sources, scenario: str) -> Figure:
     panel.set(
         xscale="log", xlim=(left, right), ylim=(len(schemes) - 0.5, -0.5), xlabel="step size $h$"
     )
-    layout.label_short_log_axis(panel.xaxis)
     panel.set_yticks(range(len(schemes)), list(map(style.scheme_label, schemes)))
     names = (
         "stability limit",

@@ -129,10 +129,8 @@ def map_dataset(
         for name, part in _block(model, schemes, h, swept).items():
             blank = np.nan if part.dtype.kind == "f" else ABSENT
             if name not in table or table[name].shape[1:] < part.shape[1:]:  # more equilibria
-                old, table[name] = (
-                    table.get(name),
-                    np.full((grid[0].size, *part.shape[1:]), blank, part.dtype),
-                )
+                old = table.get(name)
+                table[name] = np.full((grid[0].size, *part.shape[1:]), blank, part.dtype)
                 if old is not None:
                     table[name][:, : old.shape[1]] = old
             table[name][(rows, *map(slice, part.shape[1:]))] = part

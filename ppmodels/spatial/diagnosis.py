@@ -63,10 +63,8 @@ def _verdict(
     plan: Plan, last: Frame, records: dict[str, np.ndarray], sizes: np.ndarray, rough: bool
 ) -> str:
     amplitude = (records["amplitude"] / sizes).max(axis=1)
-    visible, fading = (
-        amplitude[-1] > shapes.FLAT,
-        amplitude[-1] < 0.95 * amplitude[len(amplitude) * 3 // 4],
-    )
+    visible = amplitude[-1] > shapes.FLAT
+    fading = amplitude[-1] < 0.95 * amplitude[len(amplitude) * 3 // 4]
     if not plan.stable or _flips(plan, last, sizes):
         return "numerical instability"
     if not plan.resolved or (visible and rough and not fading):

@@ -5,8 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-BOUNDARIES = ("no-flux", "periodic")
-
 
 @dataclass(frozen=True)
 class Grid:

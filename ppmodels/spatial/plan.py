@@ -17,7 +17,6 @@ from ppmodels.spatial import theory
 from ppmodels.spatial.grid import Grid
 from ppmodels.spatial.starts import Start
 
-SOLVERS = ("etdrk4", "euler")
 RECORDS = 200  # at least this many measurements over a run, for its diagnosis
 
 _RK4_LIMIT = 2.78  # on the real axis; the exponential method treats the reaction as RK4 does
@@ -43,7 +42,7 @@ class Space:
     nodes: tuple[int, ...] = (129, 129)
     dx: float | None = None
     dt: float | None = None
-    solver: str = SOLVERS[0]
+    solver: str = "etdrk4"
     boundary: str = "no-flux"
     start: Start = "noise"
     amplitude: float | None = None

@@ -199,17 +199,13 @@ def _classify(model: Model, swept: Mapping[str, np.ndarray], diffusion: np.ndarr
     known = (diffusion >= 0).all(axis=1)
     if swept:
         cells = equilibria_in_cells(model, swept)
-        cell, jacobian = (
-            cells.cell[cells.stability == STABLE],
-            cells.jacobian[cells.stability == STABLE],
-        )
+        is_stable = cells.stability == STABLE
+        cell, jacobian = cells.cell[is_stable], cells.jacobian[is_stable]
         known &= cells.status == SOLVED
     else:
         stable = [p.jacobian for p in find_equilibria(model).points if p.stability == "stable"]
-        cell, jacobian = (
-            np.repeat(np.arange(count), len(stable)),
-            np.tile(np.reshape(stable, (-1, size, size)), (count, 1, 1)),
-        )
+        cell = np.repeat(np.arange(count), len(stable))
+        jacobian = np.tile(np.reshape(stable, (-1, size, size)), (count, 1, 1))
     _, beyond = theory.band_edges(jacobian, diffusion[cell])
     growing = beyond.real > 0
     kinds = np.select([(growing & (beyond.imag == 0)).any(axis=1), growing.any(axis=1)], [2, 3], 1)

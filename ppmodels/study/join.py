@@ -55,9 +55,8 @@ def _copy(source: Any, target: Any, offset: Mapping[str, int]) -> None:
         shifts = [offset.get(dim, 0) for dim in source.dimensions]
         values = source[slab]
         place = [slice(cut.start + shift, cut.stop + shift) for cut, shift in zip(slab, shifts)]
-        if (
-            np.dtype(source.dtype).kind == "i"
-        ):  # integers have no fill value, so that they stay integers
+        # Integers have no fill value, so that they stay integers.
+        if np.dtype(source.dtype).kind == "i":
             missing = [
                 0 if dim in offset or cut.stop < own else whole - own
                 for dim, cut, own, whole in zip(source.dimensions, slab, source.shape, target.shape)

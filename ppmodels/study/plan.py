@@ -11,7 +11,7 @@ from ppmodels.reading.text import read_text
 from ppmodels.study.jobs import Job, file_labels, fingerprint
 from ppmodels.study.published.plan import paper_jobs
 from ppmodels.study.schema import Config
-from ppmodels.study.stages import StudyJobs
+from ppmodels.study.stages import plan_study
 
 DEFAULT_CONFIG = "config/config.yaml"
 
@@ -53,7 +53,7 @@ class Plan:
             raise InputError("there is no study", remedy, document.where("studies"))
         self.results = Path(config.results).as_posix()
         studies = [
-            StudyJobs(name, study, config.figures, document)
+            plan_study(name, study, config.figures, document)
             for name, study in config.studies.items()
         ]
         files = list(dict.fromkeys(_paper_files(config, document)))

@@ -27,9 +27,8 @@ def assert_same_orbit_as_xppaut(path, folder):
     run("xppaut", "run.ode", "-silent", cwd=folder, timeout=60)
     model = load_model(path)
     theirs = np.loadtxt(folder / "output.dat")[STEPS, 1 : len(model.states) + 1]
-    assert after(model, "rk4", STEP, STEPS) == pytest.approx(
-        theirs, rel=1e-6, abs=1e-9
-    )  # it stores singles
+    # XPPAUT stores single precision.
+    assert after(model, "rk4", STEP, STEPS) == pytest.approx(theirs, rel=1e-6, abs=1e-9)
 
 
 def test_the_examples_are_installed():

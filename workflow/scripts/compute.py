@@ -1,9 +1,8 @@
 from ppmodels.study.running import running
 
 with running(snakemake) as task:
-    if (
-        task.spec["task"] == "join"
-    ):  # needs neither SymPy nor xarray, so starts in a third of the time
+    # Joining needs neither SymPy nor xarray, so it starts in a fraction of the time.
+    if task.spec["task"] == "join":
         from ppmodels.study.join import join as run
     else:
         from ppmodels.study.compute import compute as run

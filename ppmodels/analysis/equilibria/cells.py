@@ -137,9 +137,8 @@ def _by_elimination(
             cells, x = cells[~belongs], x[:, ~belongs]
         found.append((cells, x))
     cells, x = (np.concatenate(parts, axis=-1) for parts in zip(*found))
-    doubtful[cells[~(field_of(model.system).residual(x, select(values, cells)) < _CANCELLED)]] = (
-        True
-    )
+    confirmed = field_of(model.system).residual(x, select(values, cells)) < _CANCELLED
+    doubtful[cells[~confirmed]] = True
     status[doubtful] = UNDECIDED
     return cells, x, not on_continuum
 
@@ -178,9 +177,8 @@ def equilibria_in_cells(model: Model, swept: Mapping[str, np.ndarray]) -> Cells:
     columns = [cell, x.T, jacobian, spectra]
     columns = [column[np.isin(status[cell], (SOLVED, CONTINUUM))] for column in columns]
     redone = []
-    for index in np.flatnonzero(status == UNDECIDED)[
-        : _MAX_REDONE["elimination" if plan else "search"]
-    ]:
+    allowance = _MAX_REDONE["elimination" if plan else "search"]
+    for index in np.flatnonzero(status == UNDECIDED)[:allowance]:
         exact = _redone(model, swept, index)
         status[index], complete[index] = (SOLVED, exact.complete) if exact else (SINGULAR, False)
         for point in exact.points if exact else ():

@@ -94,11 +94,8 @@ def time_series(data: Sources, scenario: str) -> Figure:
 
 def phase_portrait(data: Sources, scenario: str) -> Figure:
     orbits = shown_steps(data["trajectories"].sel(scenario=scenario)).load()
-    equilibria, states, schemes = (
-        data["equilibria"].sel(scenario=scenario),
-        labels(orbits.state),
-        labels(orbits.scheme),
-    )
+    equilibria = data["equilibria"].sel(scenario=scenario)
+    states, schemes = labels(orbits.state), labels(orbits.scheme)
     # With more than two states, the first and the last are most often a prey and its predator.
     plane = [0, len(states) - 1]
     values, reference = orbits.value.values[..., plane], orbits.reference.values[:, plane]

@@ -16,7 +16,7 @@ from ppmodels.study.published import schema
 from ppmodels.study.published.printed import check_words, read_printed
 from ppmodels.study.published.schema import Claim, Exhibit, Paper
 from ppmodels.study.schema import Style, check_step_count
-from ppmodels.study.stages import check_start
+from ppmodels.study.stages.space import check_start
 
 
 def _require(

@@ -1,4 +1,7 @@
-"""Krogstad's fourth-order exponential Runge–Kutta method, with diffusion integrated exactly.
+"""A fourth-order exponential Runge–Kutta method, with diffusion integrated exactly.
+
+It is the five-stage method of Hochbruck and Ostermann, Explicit Exponential Runge–Kutta Methods for
+Semilinear Parabolic Problems. Four stages lose their order on stiff modes, and a digit with it.
 
 Space is the same five-point Laplacian as in the explicit solver, so the two converge to the same
 fields, but diffusion sets no limit on the step.
@@ -31,18 +34,18 @@ def _phi_functions(z: Array) -> list[Array]:
     return phis
 
 
-def _euler(decay: Array, modes: Array, weight: Array, slope: Array) -> Array:
-    return decay * modes + weight * slope
+def _weighted_sum(*arrays: Array) -> Array:
+    """Weight, value, weight, value, …"""
+    total = arrays[0] * arrays[1]
+    for weight, value in zip(arrays[2::2], arrays[3::2]):
+        total += weight * value
+    return total
 
 
-def _corrected(modes: Array, weight: Array, slope: Array, first: Array) -> Array:
-    """Later slopes count relative to the first, which saves work and rounding."""
-    return modes + weight * (slope - first)
-
-
-def _final(euler: Array, b23: Array, b4: Array, first: Array, *later: Array) -> Array:
-    second, third, fourth = (slope - first for slope in later)
-    return euler + b23 * (second + third) + b4 * fourth
+def _corrected(modes: Array, *arrays: Array) -> Array:
+    total = _weighted_sum(*arrays)
+    total += modes
+    return total
 
 
 class Exponential:
@@ -55,9 +58,11 @@ class Exponential:
 
     def _weights_for(self, dt: float) -> list[Array]:
         if dt != self.dt:
-            half, half1, half2, _ = _phi_functions(dt / 2 * self.decay)
+            half, half1, half2, half3 = _phi_functions(dt / 2 * self.decay)
             whole, phi1, phi2, phi3 = _phi_functions(dt * self.decay)
-            scaled = (half1 / 2, half2, phi1, 2 * phi2, 2 * phi2 - 4 * phi3, 4 * phi3 - phi2)
+            a52 = (half2 - half3) / 2 + phi2 / 4 - phi3
+            stages = half1 / 2, half2, phi1, phi2, a52, half2 / 4 - a52
+            scaled = *stages, 4 * phi3 - phi2, 4 * phi2 - 8 * phi3
             self.dt, self.weights = dt, [half, whole, *(dt * weight for weight in scaled)]
         return self.weights
 
@@ -84,27 +89,31 @@ class Exponential:
     def advance(self, fields: Array, dt: float, steps: int) -> tuple[Array, float]:
         """The fields after some steps, and the largest relative error estimate of any of them.
 
-        The estimate is the gap to the last stage, which is a second-order solution.
+        The estimate is the gap to the fourth stage, which is a second-order solution.
         """
-        half, whole, a21, a32, a41, a43, b23, b4 = self._weights_for(dt)
+        half, whole, a21, a32, a41, a42, a52, a54, b4, b5 = self._weights_for(dt)
         forward, backward, each = self.transform.forward, self.transform.backward, self._by_rows
 
         def reaction(values: Array) -> Array:
-            return forward(each(lambda x: self.rates(x, self.values), values))
+            return self.rates(values, self.values)
+
+        def slope(values: Array) -> Array:
+            """Later slopes count relative to the first, which saves work and rounding."""
+            return forward(each(lambda x, base: reaction(x) - base, values, rates))
 
         with np.errstate(all="ignore"):  # a blow-up shows in the fields and in the estimate
             modes, error = forward(fields), np.zeros(len(fields))
             sizes = np.abs(fields).max(axis=(1, 2))
             for _ in range(steps):
-                first = reaction(fields)
-                midway = each(_euler, half, modes, a21, first)
-                euler = each(_euler, whole, modes, a41, first)
-                second = reaction(backward(midway))
-                third = reaction(backward(each(_corrected, midway, a32, second, first)))
-                last_stage = backward(each(_corrected, euler, a43, third, first))
-                modes = each(_final, euler, b23, b4, first, second, third, reaction(last_stage))
-                fields = backward(modes)
-                gap = each(lambda new, old: np.abs(new - old), fields, last_stage)
+                first = forward(rates := each(reaction, fields))
+                midway = each(_weighted_sum, half, modes, a21, first)
+                euler = each(_weighted_sum, whole, modes, a41, first)
+                second = slope(backward(midway))
+                both = each(np.add, second, slope(backward(each(_corrected, midway, a32, second))))
+                fourth = slope(rough := backward(each(_corrected, euler, a42, both)))
+                fifth = slope(backward(each(_corrected, midway, a52, both, a54, fourth)))
+                fields = backward(modes := each(_corrected, euler, b4, fourth, b5, fifth))
+                gap = each(lambda new, old: np.abs(new - old), fields, rough)
                 error = np.maximum(error, gap.max(axis=(1, 2)))
             sizes = np.maximum(sizes, np.abs(fields).max(axis=(1, 2)))
             return fields, float((error / (sizes + 1e-9 * sizes.max() + 1e-300)).max())

@@ -63,6 +63,29 @@ def _fewest_substeps(plan: Plan) -> int:
     return max(1, math.ceil(_interval(plan) / largest))
 
 
+def graded_start(dt: float, fastest_decay: float) -> list[tuple[float, int]]:
+    """Legs (step, count) that cover the first dt, from steps that resolve the fastest mode.
+
+    A rough start dies away within a long step, but not before it has moved the slow modes. Missing
+    that grows into another pattern altogether.
+    """
+    levels = math.ceil(math.log2(min(max(dt * fastest_decay, 1), 2**30)))
+    legs = [(dt / 2**level / 2, 2) for level in (levels, *range(levels, 0, -1))]
+    return legs if levels else [(dt, 1)]
+
+
+def _advance(
+    solver: Explicit | Exponential, fields: np.ndarray, dt: float, steps: int, from_start: bool
+) -> tuple[np.ndarray, float]:
+    legs, worst = [(dt, steps)], 0.0
+    if from_start and steps and isinstance(solver, Exponential):
+        legs = [*graded_start(dt, -solver.decay.min()), (dt, steps - 1)]
+    for size, count in legs:
+        fields, error = solver.advance(fields, size, count)
+        worst = float(np.maximum(worst, error))
+    return fields, worst
+
+
 def first_frame(plan: Plan) -> Frame:
     space = plan.space
     fields = initial_fields(
@@ -84,11 +107,12 @@ def later_frames(plan: Plan, frame: Frame, threads: int = 1) -> Iterator[Frame]:
         if space.dt:
             steps = max(1, round(space.t_end / space.dt))
             done, due = (steps * count // total for count in (record - 1, record))
-            fields, error = solver.advance(before, space.dt, due - done)
+            fields, error = _advance(solver, before, space.dt, due - done, done == 0)
             times.append(due * space.dt)
         else:
             while True:
-                fields, error = solver.advance(before, _interval(plan) / substeps, substeps)
+                dt = _interval(plan) / substeps
+                fields, error = _advance(solver, before, dt, substeps, record == 1)
                 hopeless = substeps >= _MAX_REFINEMENT * fewest or not np.isfinite(before).all()
                 if error <= TOLERANCE or hopeless:
                     break

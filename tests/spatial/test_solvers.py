@@ -142,6 +142,14 @@ def test_pure_diffusion_conserves_mass(solver, boundary):
     assert fields[-1].std() < fields[0].std() / 5
 
 
+def test_the_default_steps_grow_the_same_pattern_from_noise_as_tiny_explicit_ones():
+    default, explicit = (
+        ppmodels.pattern(HOLLING, nodes=[49, 49], t_end=600, **settings).field.values[0, -1, 0]
+        for settings in ({}, {"solver": "euler", "dt": 0.0005})
+    )
+    assert np.abs(default - explicit).max() < 0.005 * np.ptp(explicit)
+
+
 def test_below_the_onset_it_stays_uniform():
     result = ppmodels.pattern(HOLLING.at(None, {"Du": 0.02}), nodes=[33, 33], t_end=1500)
     assert verdict(result) == "uniform"

@@ -33,8 +33,8 @@ def converged(plan: Plan) -> Callable[[np.ndarray], float]:
     return error_of
 
 
-def step_counts(first: int) -> Iterator[int]:
-    return (round(first * 1.25**k) for k in itertools.count())
+def step_counts(first: int, ratio: float) -> Iterator[int]:
+    return (round(first * ratio**k) for k in itertools.count())
 
 
 def run() -> None:
@@ -60,8 +60,10 @@ def run() -> None:
     allowed = error_of(peer.result)
     assert allowed < 0.01, "the two solvers disagree"
     print(f"py-pde, {best}, the whole run: {peer.seconds:.1f} s, error {allowed:.1e}")
-    steps = next(count for count in step_counts(200) if error_of(solved(plan, count)) <= allowed)
+    steps = next(
+        count for count in step_counts(200, 1.05) if error_of(solved(plan, count)) <= allowed
+    )
     for label, count in (("its own steps", None), (f"{steps} steps", steps)):
-        own = timed(partial(solved, plan, count))
+        own = timed(partial(solved, plan, count), 5)
         print(f"ppmodels, {label}: {own.seconds:.2f} s, error {error_of(own.result):.1e}")
     against("py-pde", peer.seconds / own.seconds, 30)

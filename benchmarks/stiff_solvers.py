@@ -33,7 +33,7 @@ def seconds_to_each_error(method: Callable, plan: Plan, error_of: Callable) -> l
     start, reached = first_frame(plan).fields, {}
     fastest_decay = plan.diffusion.max() * plan.grid.discrete_k2.max()
     method(plan, start, [(1e-3, 1)])  # compiles
-    for steps in step_counts(50):
+    for steps in step_counts(50, 1.25):
         dt, begun = plan.space.t_end / steps, time.perf_counter()
         with np.errstate(all="ignore"):
             fields = method(plan, start, [*graded_start(dt, fastest_decay), (dt, steps - 1)])

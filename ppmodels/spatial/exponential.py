@@ -10,17 +10,19 @@ fields, but diffusion sets no limit on the step.
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
 from ppmodels.analysis.field import field_of, parameter_values
+from ppmodels.kernels.reaction import reaction_kernel
 from ppmodels.model.model import Model
 from ppmodels.spatial.grid import Grid
 from ppmodels.spatial.transform import Transform
 
 Array = np.ndarray
 
-_BLOCK_VALUES = 2**17
+_BLOCK = 2**16  # nodes or modes at a time
 
 
 def _phi_functions(z: Array) -> list[Array]:
@@ -34,56 +36,74 @@ def _phi_functions(z: Array) -> list[Array]:
     return phis
 
 
-def _weighted_sum(*arrays: Array) -> Array:
-    """Weight, value, weight, value, …"""
-    total = arrays[0] * arrays[1]
-    for weight, value in zip(arrays[2::2], arrays[3::2]):
-        total += weight * value
-    return total
-
-
-def _corrected(modes: Array, *arrays: Array) -> Array:
-    total = _weighted_sum(*arrays)
-    total += modes
-    return total
-
-
 class Exponential:
+    """Arrays within a step are (state, node) or (state, mode). `threads` changes no result."""
+
     def __init__(self, model: Model, diffusion: Array, grid: Grid, threads: int = 1) -> None:
-        self.rates, self.values = field_of(model.system).rates, parameter_values(model)
+        self.rates, constants = reaction_kernel(field_of(model.system).rates_program)
+        self.constants = constants(parameter_values(model))
         self.transform, self.threads = Transform(grid, threads), threads
         self.decay = -diffusion[:, None, None] * grid.discrete_k2
+        # A complex mode is held as two reals, which real weights multiply faster.
+        self.parts = 2 if grid.periodic else 1
         self.dt = math.nan
         self.weights: list[Array] = []
 
     def _weights_for(self, dt: float) -> list[Array]:
         if dt != self.dt:
-            half, half1, half2, half3 = _phi_functions(dt / 2 * self.decay)
-            whole, phi1, phi2, phi3 = _phi_functions(dt * self.decay)
+            z = dt * self.decay.reshape(len(self.decay), -1)
+            half, half1, half2, half3 = _phi_functions(z / 2)
+            whole, phi1, phi2, phi3 = _phi_functions(z)
             a52 = (half2 - half3) / 2 + phi2 / 4 - phi3
             stages = half1 / 2, half2, phi1, phi2, a52, half2 / 4 - a52
             scaled = *stages, 4 * phi3 - phi2, 4 * phi2 - 8 * phi3
-            self.dt, self.weights = dt, [half, whole, *(dt * weight for weight in scaled)]
+            weights = half, whole, *(dt * weight for weight in scaled)
+            self.dt, self.weights = dt, [np.repeat(w, self.parts, axis=1) for w in weights]
         return self.weights
 
-    def _by_rows(self, formula: Callable[..., Array], *arrays: Array) -> Array:
-        """A formula node by node, in blocks that stay in the cache and that threads can share."""
-        height = max(1, _BLOCK_VALUES // arrays[0][:, 0].size)
-        firsts = range(0, arrays[0].shape[1], height)
-        if len(firsts) == 1:
-            return formula(*arrays)
-        result = np.empty(arrays[0].shape, np.result_type(*arrays))
+    def _forward(self, values: Array) -> Array:
+        modes = self.transform.forward(values.reshape(-1, *self.transform.grid.shape))
+        return modes.view(float).reshape(len(values), -1)
 
-        def fill(share: int) -> None:
+    def _backward(self, modes: Array) -> Array:
+        typed = modes.view(complex) if self.parts == 2 else modes
+        values = self.transform.backward(typed.reshape(self.decay.shape))
+        return values.reshape(len(modes), -1)
+
+    def _in_blocks(self, fill: Callable[[int, int], None], count: int) -> None:
+        """Work in ranges that stay in the cache, and that threads can share."""
+        firsts = range(0, count, _BLOCK)
+
+        def share(thread: int) -> None:
             with np.errstate(all="ignore"):
-                for first in firsts[share :: self.threads]:
-                    rows = np.s_[:, first : first + height]
-                    result[rows] = formula(*(array[rows] for array in arrays))
+                for first in firsts[thread :: self.threads]:
+                    fill(first, min(first + _BLOCK, count))
 
-        with ThreadPoolExecutor(self.threads) as pool:
-            others = pool.map(fill, range(1, self.threads))
-            fill(0)
-            list(others)
+        if self.threads == 1 or len(firsts) == 1:
+            share(0)
+        else:
+            with ThreadPoolExecutor(self.threads) as pool:
+                list(pool.map(share, range(self.threads)))
+
+    def _reaction(self, values: Array, less: Array) -> Array:
+        result = np.empty_like(values)
+        self._in_blocks(
+            lambda *span: self.rates(values, less, result, *span, self.constants), values.shape[1]
+        )
+        return result
+
+    def _sum(self, term: tuple[Array, Array], *others: Any) -> Array:
+        """A sum of arrays, and of products of pairs."""
+        result = np.empty_like(term[0])
+
+        def fill(first: int, last: int) -> None:
+            part = np.s_[:, first:last]
+            total = np.multiply(term[0][part], term[1][part], out=result[part])
+            for other in others:
+                is_pair = isinstance(other, tuple)
+                total += other[0][part] * other[1][part] if is_pair else other[part]
+
+        self._in_blocks(fill, result.shape[1])
         return result
 
     def advance(self, fields: Array, dt: float, steps: int) -> tuple[Array, float]:
@@ -92,28 +112,28 @@ class Exponential:
         The estimate is the gap to the fourth stage, which is a second-order solution.
         """
         half, whole, a21, a32, a41, a42, a52, a54, b4, b5 = self._weights_for(dt)
-        forward, backward, each = self.transform.forward, self.transform.backward, self._by_rows
+        total, backward = self._sum, self._backward
 
-        def reaction(values: Array) -> Array:
-            return self.rates(values, self.values)
-
-        def slope(values: Array) -> Array:
+        def slope(stage: Array) -> Array:
             """Later slopes count relative to the first, which saves work and rounding."""
-            return forward(each(lambda x, base: reaction(x) - base, values, rates))
+            return self._forward(self._reaction(stage, rates))
 
         with np.errstate(all="ignore"):  # a blow-up shows in the fields and in the estimate
-            modes, error = forward(fields), np.zeros(len(fields))
-            sizes = np.abs(fields).max(axis=(1, 2))
+            values = np.array(fields, dtype=float).reshape(len(fields), -1)
+            modes, nothing = self._forward(values), np.zeros(values.shape)
+            sizes, error = np.abs(values).max(axis=1), np.zeros(len(values))
             for _ in range(steps):
-                first = forward(rates := each(reaction, fields))
-                midway = each(_weighted_sum, half, modes, a21, first)
-                euler = each(_weighted_sum, whole, modes, a41, first)
+                first = self._forward(rates := self._reaction(values, nothing))
+                midway = total((half, modes), (a21, first))
+                euler = total((whole, modes), (a41, first))
                 second = slope(backward(midway))
-                both = each(np.add, second, slope(backward(each(_corrected, midway, a32, second))))
-                fourth = slope(rough := backward(each(_corrected, euler, a42, both)))
-                fifth = slope(backward(each(_corrected, midway, a52, both, a54, fourth)))
-                fields = backward(modes := each(_corrected, euler, b4, fourth, b5, fifth))
-                gap = each(lambda new, old: np.abs(new - old), fields, rough)
-                error = np.maximum(error, gap.max(axis=(1, 2)))
-            sizes = np.maximum(sizes, np.abs(fields).max(axis=(1, 2)))
-            return fields, float((error / (sizes + 1e-9 * sizes.max() + 1e-300)).max())
+                both = slope(backward(total((a32, second), midway)))
+                both += second
+                fourth = slope(rough := backward(total((a42, both), euler)))
+                fifth = slope(backward(total((a52, both), (a54, fourth), midway)))
+                values = backward(modes := total((b4, fourth), (b5, fifth), euler))
+                rough -= values
+                error = np.maximum(error, np.maximum(rough.max(axis=1), -rough.min(axis=1)))
+            sizes = np.maximum(sizes, np.abs(values).max(axis=1))
+            relative = error / (sizes + 1e-9 * sizes.max() + 1e-300)
+        return values.reshape(fields.shape), float(relative.max())

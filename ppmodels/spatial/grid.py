@@ -56,7 +56,7 @@ class Grid:
             return positions % count
         return count - 1 - np.abs(positions % (2 * count - 2) - (count - 1))
 
-    @property
+    @cached_property
     def weights(self) -> np.ndarray:
         """The share of the domain that each node stands for."""
         by_row, by_column = (np.ones(count) for count in self.shape)

@@ -96,6 +96,17 @@ def test_the_exponential_solver_has_order_four_and_the_explicit_ones_limit(grid)
     )
 
 
+@pytest.mark.parametrize("boundary", ["no-flux", "periodic"])
+def test_the_exponential_solver_on_a_large_grid_and_any_number_of_threads(boundary):
+    grid = Grid((513, 257), 0.5, boundary)
+    fields = 3 + np.cos(np.indices((2, *grid.shape)).sum(axis=0) / 3)
+    one, two = (
+        Exponential(HOLLING, DIFFUSION, grid, n).advance(fields, 0.01, 2)[0] for n in (1, 2)
+    )
+    np.testing.assert_allclose(one, numpy_euler(fields, 2e-4, 100, 0.5, boundary), atol=5e-4)
+    np.testing.assert_array_equal(one, two)
+
+
 @pytest.mark.parametrize("solver", ["euler", "etdrk4"])
 def test_a_small_mode_grows_at_the_predicted_rate(solver):
     start = {"u": "u + 1e-7*cos(7*pi*x/Lx)"}

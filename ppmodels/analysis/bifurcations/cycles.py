@@ -65,7 +65,7 @@ def cycle_ranges(
     nudges = np.where(signed & (centres == 0), np.where(extent > 0, extent, 0.1), centres)
     starts = centres + 0.02 * nudges * np.linspace(1, 0.3, size)[:, None]
     values, scale = parameter_values(model, {parameter: grid[chosen]}), np.abs(starts).max(axis=0)
-    status[chosen], todo, before = UNDECIDED, np.arange(len(chosen)), np.nan
+    status[chosen], todo, before = UNDECIDED, np.arange(len(chosen)), ranges[..., chosen]
     for finer in _REFINEMENTS:
         if not len(todo):
             break

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.harness import DIFFUSION, HOLLING, against, timed
+from benchmarks.harness import DIFFUSION, HOLLING, against, race, timed
 from ppmodels.spatial.plan import Plan, Space
 from ppmodels.spatial.simulation import first_frame, later_frames
 
@@ -24,7 +24,7 @@ def solved(plan: Plan, steps: int | None) -> np.ndarray:
 
 def converged(plan: Plan) -> Callable[[np.ndarray], float]:
     """The function that gives a result's largest error, over the range of the first state."""
-    rough, exact = solved(plan, 3000), solved(plan, 6000)
+    rough, exact = solved(plan, 6000), solved(plan, 12_000)
 
     def error_of(fields: np.ndarray) -> float:
         return float(np.abs(fields - exact).max() / np.ptp(exact[0]))
@@ -56,14 +56,18 @@ def run() -> None:
         costs[name] = timed(with_py_pde(start, DX, T_END / 50, dt, name, **options), 1).seconds * 50
         print(f"py-pde, {name}: {costs[name]:.0f} s, from a fiftieth of the run")
     best = min(costs, key=costs.__getitem__)
-    peer = timed(with_py_pde(start, DX, T_END, solvers[best][0], best, **solvers[best][1]), 1)
-    allowed = error_of(peer.result)
+    peer = with_py_pde(start, DX, T_END, solvers[best][0], best, **solvers[best][1])
+    allowed = error_of(peer())
     assert allowed < 0.01, "the two solvers disagree"
-    print(f"py-pde, {best}, the whole run: {peer.seconds:.1f} s, error {allowed:.1e}")
-    steps = next(
-        count for count in step_counts(200, 1.05) if error_of(solved(plan, count)) <= allowed
-    )
-    for label, count in (("its own steps", None), (f"{steps} steps", steps)):
-        own = timed(partial(solved, plan, count), 5)
-        print(f"ppmodels, {label}: {own.seconds:.2f} s, error {error_of(own.result):.1e}")
-    against("py-pde", peer.seconds / own.seconds, 30)
+    counts = step_counts(200, 1.05)
+    steps = next(count for count in counts if error_of(solved(plan, count)) <= allowed)
+    contenders = {
+        f"py-pde, {best}": peer,
+        f"ppmodels, {steps} steps": partial(solved, plan, steps),
+        "ppmodels, its own steps": partial(solved, plan, None),
+    }
+    times = race(contenders, repeats=3)
+    for name, timing in times.items():
+        print(f"{name}: {timing.seconds:.2f} s, error {error_of(timing.result):.1e}")
+    theirs, ours, _ = times.values()
+    against("py-pde", theirs.seconds / ours.seconds, 30)

@@ -59,7 +59,8 @@ Schemes = str | Sequence[str] | None
 
 
 def _model(model: ModelLike) -> Model:
-    return model if isinstance(model, Model) else load_model(model)
+    # Results are cached by a model's identity, so copy one whose values may have been edited.
+    return model.at() if isinstance(model, Model) else load_model(model)
 
 
 def _checked(section: type[S], **arguments: Any) -> S:

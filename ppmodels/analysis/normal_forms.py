@@ -82,7 +82,7 @@ class Germ:
     def verdict(self, terms: np.ndarray, supercritical_sign: int) -> NormalForm:
         """Criticality from the real part of the sum of the terms."""
         coefficient = float(terms.sum().real)
-        noise = 1e-8 * np.abs(terms).sum() + 1e-13 / self.length**2
+        noise = 1e-8 * np.abs(terms).sum() + 1e-13 / self.length / self.length
         if not abs(coefficient) > noise:
             return NormalForm("degenerate", coefficient)
         is_gentle = coefficient * supercritical_sign > 0

@@ -38,9 +38,14 @@ def locate(source: str | PathLike[str], *folders: Path) -> Path:
 def load_model(source: str | PathLike[str]) -> Model:
     """Read a model: a built-in name, or the path of a YAML or XPPAUT (.ode) file."""
     path = locate(source)
+    return _built(read_text(path), path).at()  # a copy, since the caller may keep it
+
+
+@lru_cache(maxsize=32)
+def _built(text: str, path: Path) -> Model:
     parse = parse_ode if path.suffix.lower() == ".ode" else parse_yaml
     title = "".join(filter(str.isprintable, path.stem)).strip() or "model"
-    return build_model(parse(read_text(path), str(path)), title)
+    return build_model(parse(text, str(path)), title)
 
 
 @lru_cache(maxsize=32)

@@ -23,6 +23,8 @@ def to_number(given: Any) -> float:
         given = repr(float(given))
     if not isinstance(given, str):
         raise InputError(f"found {'nothing' if given is None else quoted(given)}", _EXAMPLES)
+    if re.fullmatch(r"-?[0-9]{1,15}(\.[0-9]{1,15})?", given):  # most numbers need no parser
+        return float(given) + 0.0
     if re.fullmatch(r"[-+]?\.?(nan|inf|infinity)", given.strip().lower()):
         raise InputError(f"{quoted(given)} is not a finite number", _EXAMPLES)
     if re.search(r"[,;]\s+\S|\d:\d|\d\s+\d", given):

@@ -1,6 +1,10 @@
 """What each presenting job does: draw, summarise, or write the page."""
 
+import gc
+import importlib
+import sys
 from pathlib import Path
+from typing import Any, cast
 
 import pandas as pd
 
@@ -15,9 +19,22 @@ def present(task: Task) -> None:
     {"draw": _draw, "summary": _summarise, "report": _write_page}[task.spec["task"]](task)
 
 
-def _draw(task: Task) -> None:
-    from ppmodels.report.figures import save, style  # seaborn is slow to import
+def _import_seaborn() -> None:
+    """Without its optional use of SciPy, which no figure needs and which doubles the time."""
+    unused = {"scipy.stats", "scipy.cluster"} - sys.modules.keys()
+    sys.modules.update(cast(Any, dict.fromkeys(unused)))  # None makes an import fail
+    try:
+        importlib.import_module("seaborn")
+    finally:
+        for name in unused:
+            del sys.modules[name]
 
+
+def _draw(task: Task) -> None:
+    _import_seaborn()
+    from ppmodels.report.figures import save, style
+
+    gc.freeze()  # so that collecting each finished figure is quick
     settings, first = task.spec["style"], [*task.spec["figures"], *task.spec["tables"]][0]
     style.use_style(settings["width"], settings["dpi"], settings["font_size"])
     data = Sources(task.results / Path(first["path"]).parents[1])
@@ -32,6 +49,8 @@ def _draw(task: Task) -> None:
         else:
             drawn = save.draw(figure["kind"], data, **figure["options"])
             save.save_figure(drawn, stem, dict.fromkeys(settings["formats"]), preview)
+            del drawn
+        gc.collect()
 
 
 def _summarise(task: Task) -> None:

@@ -35,7 +35,6 @@ def pesn(system: System) -> Scheme:
         implicit=tuple(implicit),
         denominator=-CAP * call("expm1", -DT / CAP),
         capped_by="euler",
-        needs_non_negative_states=True,
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
 
 from ppmodels.errors import InputError, unknown
+from ppmodels.model.implicit import multiplied_out
 from ppmodels.model.model import Model, SchemeRates, System
 from ppmodels.schemes.adams import abm4
 from ppmodels.schemes.capped import nsrk4, pesn
@@ -20,25 +21,35 @@ BUILDERS: dict[str, Callable[[System], Scheme]] = {
 }
 DEFAULT_SCHEMES = ("euler", "heun", "rk4", "abm4", "nsfd")
 
+_FOR_NON_NEGATIVE_STATES = ("pesn",)
 
-def get_scheme(model: Model, name: str) -> Scheme:
-    """A built-in scheme or one of the model's own, whatever the case of its name."""
+
+def scheme_names(model: Model, names: Iterable[str] | str | None = None) -> list[str]:
+    """The named schemes, each once and in any case; by default five and the model's own.
+
+    This refuses all that deriving them would, in far less time.
+    """
     known = {each.lower(): each for each in (*BUILDERS, *model.own_schemes)}
-    if name.lower() not in known:
-        raise unknown("scheme", name, known.values())
-    name = known[name.lower()]
-    scheme = _derive(model.system, name, model.own_schemes.get(name))
-    if not _suits(model, scheme):
-        cause = f"{name} is only for states that cannot be negative"
-        raise InputError(cause, "Use nsrk4, or set the lower bounds to 0.")
-    return scheme
+    given = [names] if isinstance(names, str) else list(names or ())
+    for name in given:
+        if name.lower() not in known:
+            raise unknown("scheme", name, known.values())
+    chosen = [known[name.lower()] for name in given] or [*DEFAULT_SCHEMES, *model.own_schemes]
+    for name in chosen:
+        if not _suits(model, name):
+            cause = f"{name} is only for states that cannot be negative"
+            raise InputError(cause, "Use nsrk4, or set the lower bounds to 0.")
+    for rate in model.system.rates if "nsfd" in chosen else ():
+        multiplied_out(rate)
+    return list(dict.fromkeys(chosen))
 
 
 def get_schemes(model: Model, names: Iterable[str] | str | None = None) -> list[Scheme]:
-    """The named schemes, each once; by default the five classical ones and the model's own."""
-    chosen = [names] if isinstance(names, str) else list(names or ())
-    schemes = [get_scheme(model, name) for name in chosen or (*DEFAULT_SCHEMES, *model.own_schemes)]
-    return list({scheme.name: scheme for scheme in schemes}.values())
+    return [_derive(model.system, n, model.own_schemes.get(n)) for n in scheme_names(model, names)]
+
+
+def get_scheme(model: Model, name: str) -> Scheme:
+    return get_schemes(model, name)[0]
 
 
 @lru_cache(maxsize=128)
@@ -48,9 +59,8 @@ def _derive(system: System, name: str, written: SchemeRates | None) -> Scheme:
 
 def applicable_names(model: Model) -> list[str]:
     """Every scheme that the model can use."""
-    built_in = (name for name in BUILDERS if _suits(model, _derive(model.system, name, None)))
-    return [*built_in, *model.own_schemes]
+    return [name for name in (*BUILDERS, *model.own_schemes) if _suits(model, name)]
 
 
-def _suits(model: Model, scheme: Scheme) -> bool:
-    return not scheme.needs_non_negative_states or all(lower >= 0 for lower, _ in model.bounds)
+def _suits(model: Model, name: str) -> bool:
+    return name not in _FOR_NON_NEGATIVE_STATES or all(lower >= 0 for lower, _ in model.bounds)

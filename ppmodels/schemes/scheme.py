@@ -33,4 +33,3 @@ class Scheme:
     starter: Program | None = None  # fills a multistep scheme's memory
     starting_steps: int = 0
     may_add_fixed_points: bool = False
-    needs_non_negative_states: bool = False

@@ -155,3 +155,11 @@ def test_no_equilibrium_is_a_result():
     result = equilibria(model_of({"x": "1 + x"}))
     assert result.complete.item() == 1
     assert result.value.isnull().all()
+
+
+def test_editing_a_models_values_gives_no_stale_result_and_spares_the_catalog():
+    model = load_model("holling4_diffusive")
+    before = equilibria(model).value.max("equilibrium").sel(state="u").item()
+    model.parameters["r"] *= 2
+    assert equilibria(model).value.sel(state="u").max() == pytest.approx(2 * before)
+    assert load_model("holling4_diffusive").parameters["r"] == 0.5

@@ -2,9 +2,12 @@
 #
 # The wildcard `job` is a dataset's path within the results folder, without `.nc`.
 
+import gc
 import sys
 import time
 from pathlib import Path
+
+gc.disable()  # importing and planning make many objects, and no garbage
 
 from ppmodels.errors import InputError
 from ppmodels.study.plan import plan_from_arguments
@@ -19,6 +22,8 @@ except InputError as error:
     print(f"ppmodels: {error}", file=sys.stderr)
     sys.exit(2)
 
+gc.freeze()
+gc.enable()
 RESULTS = PLAN.results
 STARTED = time.time()
 

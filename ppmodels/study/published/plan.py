@@ -9,7 +9,7 @@ from ppmodels.model.model import Model
 from ppmodels.reading.document import parse_yaml
 from ppmodels.reading.schema import validate
 from ppmodels.reading.text import read_text
-from ppmodels.schemes.registry import get_scheme
+from ppmodels.schemes.registry import scheme_names
 from ppmodels.spatial.plan import diffusion_pairs
 from ppmodels.study.jobs import Drawing, Job, drawing_job
 from ppmodels.study.published import schema
@@ -30,7 +30,7 @@ def _require(
 
 def _check_common(model: Model, entry: Claim | Exhibit, h: float | None) -> None:
     if entry.scheme:
-        get_scheme(model, entry.scheme)
+        scheme_names(model, entry.scheme)
     if entry.t_end:
         model.start()
         check_step_count(entry.t_end, h or entry.t_end)

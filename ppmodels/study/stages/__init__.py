@@ -3,7 +3,7 @@
 from ppmodels.reading.document import Document
 from ppmodels.study.schema import Study, Style
 from ppmodels.study.stages.long_term import plan_long_term
-from ppmodels.study.stages.maps import plan_map
+from ppmodels.study.stages.maps import plan_maps
 from ppmodels.study.stages.schemes import plan_schemes
 from ppmodels.study.stages.space import plan_space
 from ppmodels.study.stages.study_jobs import StudyJobs
@@ -13,8 +13,7 @@ def plan_study(name: str, study: Study, style: Style, document: Document) -> Stu
     jobs = StudyJobs(name, study, style, document)
     plan_schemes(jobs)
     plan_long_term(jobs)
-    for map_name, settings in study.maps.items():
-        plan_map(jobs, map_name, settings)
+    plan_maps(jobs)
     if study.diffusion or study.turing or study.space:
         plan_space(jobs)
     return jobs

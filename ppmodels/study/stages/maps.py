@@ -1,19 +1,32 @@
 """A map in chunks of rows, and the branches along one parameter."""
 
 import math
+from itertools import chain
 
 from ppmodels.model.functions import Call
 from ppmodels.study.grids import step_sizes
-from ppmodels.study.jobs import part
+from ppmodels.study.jobs import Drawing, part
 from ppmodels.study.schema import Map
 from ppmodels.study.stages.study_jobs import StudyJobs
 
 MAX_CELLS = 10**8
 
 _CELLS_PER_JOB = 250_000
+_MAPS_PER_DRAWING_JOB = 4
 
 
-def plan_map(jobs: StudyJobs, name: str, settings: Map) -> None:
+def plan_maps(jobs: StudyJobs) -> None:
+    maps = list(jobs.study.maps.items())
+    for first in range(0, len(maps), _MAPS_PER_DRAWING_JOB):
+        group = dict(maps[first : first + _MAPS_PER_DRAWING_JOB])
+        figures, tables = zip(*(_plan_map(jobs, name, group[name]) for name in group))
+        sources = [f"{folder}/{name}" for name in group for folder in ("maps", "branches")]
+        label = f"maps_{first // _MAPS_PER_DRAWING_JOB + 1}"
+        jobs.draw(label, sources, list(chain(*figures)), list(chain(*tables)))
+
+
+def _plan_map(jobs: StudyJobs, name: str, settings: Map) -> tuple[list[Drawing], list[Drawing]]:
+    """Add a map's datasets, and return its figures and tables."""
     axes, h = dict(settings.parameters), settings.h or jobs.study.h or []
     with jobs.at("maps", name, "set"):
         jobs.model.at(None, settings.set)
@@ -61,4 +74,4 @@ def plan_map(jobs: StudyJobs, name: str, settings: Map) -> None:
         )
         figures.append(jobs.figure("bifurcations", f"{name}_bifurcations", name=name))
         tables.append(jobs.table("bifurcations", f"{name}_bifurcations", name=name))
-    jobs.draw(f"map_{name}", [f"maps/{name}", f"branches/{name}"], figures, tables)
+    return figures, tables

@@ -9,7 +9,7 @@ from ppmodels.errors import InputError, unknown
 from ppmodels.model.load import load_model, locate
 from ppmodels.model.model import Model
 from ppmodels.reading.document import Document
-from ppmodels.schemes.registry import get_schemes
+from ppmodels.schemes.registry import scheme_names
 from ppmodels.study.jobs import Drawing, Job, about, drawing_job, file_labels
 from ppmodels.study.schema import Study, Style
 
@@ -56,7 +56,7 @@ class StudyJobs:
 
     def scheme_names(self, chosen: list[str] | None, *section: str) -> list[str]:
         with self.at(*section, "schemes"):
-            return [scheme.name for scheme in get_schemes(self.model, chosen or self.study.schemes)]
+            return scheme_names(self.model, chosen or self.study.schemes)
 
     def need_known(
         self, kind: str, names: Iterable[str], known: Collection[str], *keys: str

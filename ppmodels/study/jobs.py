@@ -110,7 +110,7 @@ def drawing_job(
         spec,
         tuple(inputs),
         seconds=5 * len(figures),
-        megabytes=200 + 30 * (style.width * style.dpi / 2100) ** 2,
+        megabytes=100 + 300 * (style.width * style.dpi / 2100) ** 2,
         files=tuple(files),
         figures=tuple(figures),
         tables=tuple(tables),

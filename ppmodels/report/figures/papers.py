@@ -130,7 +130,7 @@ def paper_portrait_3d(data: Sources, sources: list[str], states: States, **_: An
             }
         )
         panel.set_title(style.text(name) if len(scenarios) > 1 else "")
-        panel.set_box_aspect(None, zoom=1.0)
+        panel.set_box_aspect(None, zoom=0.92)
         panel.locator_params(nbins=5)
         panel.view_init(22, -52)
         keys = _equilibria(panel, runs, 3)

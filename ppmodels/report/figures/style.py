@@ -127,5 +127,6 @@ def mark_equilibria(axes: Axes, points: np.ndarray, stabilities: Sequence[str]) 
     for where, stability in zip(points, stabilities):
         if ((where >= limits[0]) & (where <= limits[1])).all():
             style = shown[stability] = _equilibrium_style(stability)
-            axes.plot(*where[:, None], "o", markersize=4.5, zorder=9, clip_on=False, **style)
+            on_top = {"zorder": 9, "clip_on": False, "in_layout": False}
+            axes.plot(*where[:, None], "o", markersize=4.5, **on_top, **style)
     return [mark_key(f"{name} equilibrium", "o", **shown[name]) for name in sorted(shown)]

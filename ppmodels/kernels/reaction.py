@@ -28,7 +28,7 @@ def reaction_kernel(rates: Program) -> tuple[Any, Any]:
         *(f"result[{k}, i] = {value} - less[{k}, i]" for k, value in enumerate(tape.outputs)),
     ]
     source = _TEMPLATE.format(
-        constants="; ".join(f"{name} = constants[{k}]" for k, name in enumerate(tape.invariants)),
+        constants=tape.invariants_from("constants"),
         body=textwrap.indent("\n".join(lines), " " * 8),
     )
     return compiled(PRELUDE + source, "rates", _SIGNATURE), invariants_of(tape)

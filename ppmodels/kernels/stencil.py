@@ -72,7 +72,7 @@ def explicit_sweep(system: System) -> tuple[Any, Any]:
         *(f"ring[out + at{k}] = {value}" for k, value in enumerate(tape.outputs)),
     ]
     source = _TEMPLATE.format(
-        constants="; ".join(f"{name} = constants[{k}]" for k, name in enumerate(tape.invariants)),
+        constants=tape.invariants_from("constants"),
         size=size,
         body=textwrap.indent("\n".join(lines), " " * 20),
     )

@@ -50,6 +50,10 @@ class Tape:
         """The constants and `setup` values that the body and the outputs read."""
         return list(self._invariants)
 
+    def invariants_from(self, array: str) -> str:
+        """A line that reads the invariants out of an array."""
+        return "; ".join(f"{name} = {array}[{k}]" for k, name in enumerate(self.invariants))
+
     def fused_body(self) -> list[str]:
         """The body with `fma(a, b, c)` for a * b + c, wherever the product has no other use.
 
